@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support import plain_valuation as plain
 from tests.support.own_plans import CAREER_AVERAGE, VARIED, OwnPlan, certain_until
+from tests.support.plain_plan import experience
 from xlpension.inputs.memo import Memo
 from xlpension.studies.db_vs_dc.own_plan.entrants import entrants
 
@@ -54,14 +54,14 @@ def test_a_pensioner_has_had_the_rises_since_the_start(rules, index, age):
 @each_shape
 def test_a_deferred_member_and_spouse(rules, index):
     def expected(years):
-        member = plain.alive(55, years, "retired")
-        return member, 0.5 * (1 - member) * plain.alive(52, years, "retired")
+        member = experience.alive(55, "retired")[years]
+        return member, 0.5 * (1 - member) * experience.alive(52, "retired")[years]
 
     paid = []
     for year in range(60):
         (member, spouse), (member_after, spouse_after) = expected(year), expected(year + 1)
         paid.append(index(55 + year) * ((year >= 10) * (member + member_after) + spouse + spouse_after) / 2)
-    tables = [["Age", "Own"], *([age, plain.death_rate(age, "retired")] for age in range(20, 111))]
+    tables = [["Age", "Own"], *([age, experience.death_rate(age, "retired")] for age in range(20, 111))]
     plan = OwnPlan(
         inactives=[{"age": 55, "count": 1, "total_pension": 1, "sex": "male"}],
         **{"life_tables": tables, "mortality": [{"table": "Own"}], "survivor_share": 0.5, **COLA, **rules},

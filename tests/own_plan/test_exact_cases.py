@@ -5,8 +5,10 @@ from datetime import date
 import numpy as np
 import pytest
 
-from tests.support import plain_valuation as plain
 from tests.support.own_plans import OwnPlan, certain_until
+from tests.support.plain_plan import experience
+from tests.support.plain_plan.plan import Member, Plan
+from tests.support.plain_plan.projection import Books
 from xlpension.actuarial.curves import ZeroCurve
 from xlpension.valuation.rules import COST_METHODS
 
@@ -210,37 +212,25 @@ def test_tables_are_blended_by_their_weights():
     assert liability(blend) == pytest.approx(liability(OwnPlan(**given, mortality=[{"table": "Mean"}])))
 
 
-STATUSES = ("active", "retired", "disabled", "survivor")
 PLAIN_PLAN = {
     **{"discount_rate": 0.06, "cola": "fixed", "cola_rate": 0.015, "credited_interest": 0.03, "member_rate": 0.08},
-    **{"accrual_rate": 0.021, "pension_cap": 0.8, "survivor_share": 0.4, "death_lump_sum": 5000, "male_share": 1},
+    **{"accrual_rate": 0.021, "pension_cap": 0.8, "survivor_share": 0.4, "death_lump_sum": 5000},
     **{"retirement_age": 63, "last_retirement_age": 68, "disability_service": 4, "disability_minimum": 0.3},
     **{"death_pay_multiple": 1.5, "death_pension_share": 0.5, "death_pension_service": 10, "pay_is_for": "next_year"},
-    "life_tables": [
-        ["Age", *STATUSES],
-        *([age, *(plain.death_rate(age, s) for s in STATUSES)] for age in range(10, 111)),
-    ],
-    "mortality": [{"status": status, "table": status} for status in STATUSES],
-    "eligibility": [{"min_points": 85}, {"min_age": 55, "min_service": 10, "reduction": 0.05}],
-    "retirement": [
-        {"kind": kind, "rate": rate}
-        for kind, rate in (("reduced", 0.04), ("unreduced", 0.35), ("later_unreduced", 0.2))
-    ],
-    "termination": [{"service": "0-2", "rate": 0.12}, {"age": "<40", "rate": 0.05}, {"age": "40+", "rate": 0.02}],
-    "disability": [{"age": "Under 50", "rate": 0.001}, {"age": "50+", "rate": 0.004}],
-    "pay_scale": [{"service": "0-4", "total": 0.07}, {"service": "5+", "merit": 0.01}],
 }
 
 
-@pytest.mark.parametrize("moments", [(0.5, 0.5, 0.5, 0.5), (1.0, 0.0, 0.5, 0.5), (0.0, 1.0, 1.0, 0.0)])
+@pytest.mark.parametrize("moments", ["middle middle middle middle", "end start middle middle", "start end end start"])
 @pytest.mark.parametrize(("age", "service"), [(24, 0), (31, 3), (47, 20), (58, 26), (66, 2), (71, 30)])
-def test_every_benefit_and_method_against_the_plain_valuation(age, service, moments):
-    timing = dict(zip(("retirement", "termination", "disability", "death"), moments, strict=True))
-    pvb, methods = plain.Member(age, service, 60_000, timing).results()
+def test_every_benefit_and_method_against_the_plain_model(age, service, moments):
+    causes = ("retirement", "termination", "disability", "death")
+    given = PLAIN_PLAN | {f"{cause}_timing": moment for cause, moment in zip(causes, moments.split(), strict=True)}
+    plain = Books(Plan.of(**given, members=[Member(age, service, 1, 60_000)]))
     member = [{"age": age, "service": service, "count": 1, "average_pay": 60_000}]
-    timings = {f"{cause}_timing": moment for cause, moment in timing.items()}
-    valuation = OwnPlan(**PLAIN_PLAN, **timings, actives=member).valuation()
-    for method, expected in methods.items():
-        total = valuation.under(method).total
-        assert total["pvb"] == pytest.approx(pvb, rel=1e-9)
-        assert (total["accrued_liability"], total["normal_cost"]) == pytest.approx(expected, rel=1e-6, abs=1e-6)
+    valuation = OwnPlan(**given, **experience.SHEETS, **experience.mortality_sheets(), actives=member).valuation()
+    for method in ("entry_age_normal", "projected_unit_credit", "unit_credit"):
+        total, expected = valuation.under(method).total, plain.valuation(method)
+        assert total["pvb"] == pytest.approx(expected["pvb"], rel=1e-9)
+        assert (total["accrued_liability"], total["normal_cost"]) == pytest.approx(
+            (expected["liability"], expected["normal_cost"]), rel=1e-6, abs=1e-6
+        )

@@ -1,0 +1,130 @@
+"""One member's pay, pension, account and chances of leaving. `k` is his whole service, at the start of a year."""
+
+import math
+from collections import Counter
+
+from tests.support.plain_plan import experience
+from tests.support.plain_plan.payments import Cola
+
+_PAY_LEAD = {"last_year": 1.0, "valuation_date": 0.5, "next_year": 0.0}
+_MOMENT = {"start": 0.0, "middle": 0.5, "end": 1.0}
+CAUSES = ("retirement", "termination", "disability", "death")
+
+
+class Career:
+    """Under one set of rules, with what is `known` of the path. The past is always that of the plan before reform."""
+
+    def __init__(self, plan, member, rules, known, frozen=False):
+        """A `frozen` pension no longer follows pay or wages."""
+        self.frozen = frozen
+        self.plan, self.member, self.rules, self.old = plan, member, rules, plan.old_rules(member.tier)
+        self.entry_age, self.entry_year = member.age - member.service, (member.joins or 0) - member.service
+        self.now, self.later = member.service, rules.retirement_age - self.old.retirement_age
+        self.last = max(plan.last_retirement_age + max(self.later, 0) - self.entry_age, self.now)
+        self.career_average = rules.formula == "career_average"
+        self._known, self._colas = known, Cola.of(rules).so_far(known)
+        span = range(self.last + 6)  # a reform may keep him longer than these rules do
+        self.pay = self._pay(span)
+        self.capped_pay = [min(self.pay[k], self._threshold("pay_cap", k) or math.inf) for k in span]
+        self.pensionable = [max(self.capped_pay[k] - self._threshold("pay_offset", k), 0.0) for k in span]
+        self.revalued, self.account = [1.0], [0.0]
+        for k in span:
+            paid_in = self._rules_in(k).member_rate * self.capped_pay[k] * (1 + rules.credited_interest) ** 0.5
+            self.account.append(self.account[k] * (1 + rules.credited_interest) + paid_in)
+            self.revalued.append(self.revalued[k] * (1 + self._revaluation(k)))
+        self._accrued = [0.0]  # of a career average, before revaluation
+        for k in span:
+            self._accrued.append(self._accrued[k] + rules.accrual_rate * self.pensionable[k] / self.revalued[k + 1])
+
+    def _rules_in(self, k):
+        return self.old if self.entry_year + k < 0 else self.rules
+
+    def wage_growth(self, year):
+        """From this year to the next."""
+        if year < 0:
+            return (self.plan.before if self.career_average else self.plan).wage_growth
+        return self._known.wage_growth[year] if year < len(self._known.wage_growth) else self.plan.wage_growth
+
+    def _wage_surprise(self, year):
+        return (1 + self.wage_growth(year)) / (1 + self.plan.wage_growth)
+
+    def _pay(self, span):
+        plan, member, lead = self.plan, self.member, _PAY_LEAD[self.plan.pay_is_for]
+        if member.joins is None:
+            pay = {self.now: member.average_pay * (1 + plan.wage_growth + experience.merit(self.now)) ** lead}
+        else:
+            wages = math.prod(1 + self.wage_growth(year) for year in range(member.joins))
+            pay = {0: member.average_pay * (1 + plan.wage_growth) ** lead * wages}
+        for k in range(self.now, 0, -1):
+            pay[k - 1] = pay[k] / (1 + self.wage_growth(-1) + experience.merit(k))
+        for k in span[self.now + 1 :]:
+            rise = 1 + plan.wage_growth + experience.merit(k)
+            pay[k] = pay[k - 1] * rise * self._wage_surprise(self.entry_year + k - 1)
+        return pay
+
+    def _threshold(self, key, k):
+        rules, year = self.rules, self.entry_year + k
+        if not getattr(rules, key):
+            return 0.0
+        share = min(max(rules.threshold_growth / self.plan.wage_growth, 0), 1)
+        surprises = math.prod(map(self._wage_surprise, range(min(year, len(self._known.wage_growth)))))
+        return getattr(rules, key) * (1 + self._rules_in(k).threshold_growth) ** year * surprises**share
+
+    def _revaluation(self, k):
+        rules, year = self._rules_in(k), self.entry_year + k
+        if not self.career_average or rules.revaluation == "fixed":
+            return rules.revaluation_rate
+        if rules.revaluation == "wages":
+            return rules.revaluation_rate + (0.0 if self.frozen and year >= 0 else self.wage_growth(year))
+        if 0 <= year < len(self._colas):
+            return rules.revaluation_rate + self._colas[year]
+        return rules.revaluation_rate + Cola.of(rules).assumed((self.plan.before if year < 0 else self.plan).inflation)
+
+    def average_pay(self, k):
+        years = self.pensionable[max(k - (1 if self.career_average else self.rules.averaging_years), 0) : k]
+        return sum(years) / max(len(years), 1)
+
+    def formula_share(self, service):
+        """A final-average pension over average pay."""
+        return min(self.rules.accrual_rate * service, self.rules.pension_cap or math.inf)
+
+    def pension(self, service, k):
+        """What the first years of `service` give on leaving at k."""
+        if self.career_average:
+            return self._accrued[service] * self.revalued[k]
+        return self.formula_share(service) * self.average_pay(min(k, self.now) if self.frozen else k)
+
+    def factor(self, age, service):
+        """A reform of the retirement age moves every age of the rules."""
+        return experience.early_factor(age - self.later, service, self.old.retirement_age, self.rules.vesting_service)
+
+    def _rates(self, k):
+        age = self.entry_age + k
+        factor = self.factor(age, k)
+        retirement = experience.retirement(age - self.later, factor, self.factor(age - 1, k - 1))
+        stops = {"with_retirement_rates": retirement > 0, "at_eligibility": factor > 0, "at_unreduced": factor == 1}
+        return {
+            "retirement": retirement,
+            "termination": 0.0 if stops.get(self.plan.termination_stops) else experience.termination(age, k),
+            "disability": experience.disability(age),
+            "death": experience.death_rate(age, "active", self.entry_year + k, self.plan.improvement),
+        }
+
+    def chances(self, start):
+        """For a member active at `start`: of leaving by cause and k, of being active at k, and of working year k."""
+        exits, active, working = Counter(), {start: 1.0}, {}
+        moments = {cause: _MOMENT[getattr(self.plan, f"{cause}_timing")] for cause in CAUSES}
+        for k in range(start, self.last):
+            left = working[k] = active[k]
+            for moment in sorted(set(moments.values())):
+                exposed, rates = left, self._rates(k + (moment == 1))
+                for cause in (cause for cause in CAUSES if moments[cause] == moment and rates[cause]):
+                    leaving = exposed * rates[cause]
+                    late = 1.0 if k == 0 and cause in ("death", "disability") else moment
+                    exits[cause, k] += leaving * (1 - late)
+                    exits[cause, k + 1] += leaving * late
+                    left, working[k] = left - leaving, working[k] - leaving * (1 - late)
+            active[k + 1] = left
+        may_retire = self.factor(self.entry_age + self.last, self.last)
+        exits["retirement" if may_retire else "termination", self.last] += active[self.last]
+        return +exits, active, working
