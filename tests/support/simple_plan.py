@@ -68,9 +68,9 @@ def simple_flows(years=30, rate=0.07, growth=0.03, closed=False, run_off=False, 
             starts, 0 * starts, wage_weights, rows[:, :lines], value[:, :lines], rows[:, later] if run_off else None
         ),
         cohorts=CohortFlows(
-            *(ages, pay[:, :lines], np.zeros((ages.size, lines)), cohort, row, pieces[:, :lines]),
+            *(ages, pay[:, :lines], None if run_off else np.zeros((ages.size, lines)), cohort, row, pieces[:, :lines]),
             piece_closing_value=pieces @ discount[:, years] * (row <= years),
-            piece_paid_later=pieces[:, later] if run_off else None,
+            piece_paid_later=pieces[:, later] * (row <= years)[:, None] if run_off else None,
             death_rates=np.tile(death_rates(mortality), (ages.size, 1)),
         ),
     )

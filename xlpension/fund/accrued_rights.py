@@ -8,7 +8,7 @@ from xlpension.base.arrays import Floats, Integers
 from xlpension.base.compiled import compiled
 from xlpension.base.vector_math import weighted_sum
 from xlpension.fund.accounts import Accounts
-from xlpension.fund.obligations import FlowTables, Indices, Obligations
+from xlpension.fund.obligations import FlowTables, Indices, Obligations, cost_index, flow_tables
 from xlpension.fund.path_rates import MidYearCurves, mid_year_curves, set_discount_factors
 from xlpension.scenarios.economy import PathCurves
 from xlpension.valuation.flows import ExpectedFlows, once_per_flows
@@ -46,7 +46,7 @@ def run_off(flows: ExpectedFlows) -> RunOff:
     accrual = np.zeros((lines, rows.shape[1]))
     discount = (1 + flows.discount_rate) ** -np.arange(rows.shape[1], dtype=float)
     for year in range(lines):
-        bought = rows[pensions.start_year == year + 1].sum(axis=0)
+        bought = rows[(pensions.start_year == year + 1) & (flow_tables(flows).source_class < 0)].sum(axis=0)
         if not bought.any():
             bought = np.roll(accrual[year - 1], 1) if year and accrual[year - 1].any() else np.eye(len(bought))[year]
         bought[-2:] = 0.0
@@ -105,14 +105,16 @@ def add_value(
 
 
 @compiled
-def value_accrual(rights: AccruedRights, year: int, first_year: int, wages: Floats, value: Floats) -> None:
+def value_accrual(
+    rights: AccruedRights, year: int, first_year: int, wages: Floats, unlinked: float, value: Floats
+) -> None:
     """The value of what is accrued in `year`, seen from `first_year` on this year's curve."""
     for path in range(value.size):
         value[path] = 0.0
     for term in range(rights.run_off.terms[year]):
         amount, factor = rights.run_off.accrual[year, first_year + term], rights.factors[term]
         for path in range(value.size):
-            value[path] += amount * factor[path] * wages[path]
+            value[path] += amount * factor[path] * cost_index(wages[path], unlinked)
 
 
 @compiled
@@ -126,7 +128,7 @@ def value_on_curves(year: int, flows: FlowTables, indices: Indices, rights: Accr
         if not rights.on_market:
             add_value(rights, kind, year, terms, rights.market_factors, indices.indexation[kind, year], common)
     normal_cost = owed.normal_cost[year]
-    value_accrual(rights, year, year, indices.wages[year], normal_cost)
+    value_accrual(rights, year, year, indices.wages[year], flows.unlinked_cost[year], normal_cost)
     for path in range(liability.size):
         normal_cost[path] /= rights.factors[0, path]  # it is paid in mid-year
         common[path] = liability[path] if rights.on_market else common[path]

@@ -43,7 +43,9 @@ class Funding(NamedTuple):
     """A policy at work on one block of paths."""
 
     policy: FundingPolicy
+    opening_member_rate: float
     member_rates: Floats  # (years + 1,)
+    member_amounts: Floats  # what members pay on top of that, where a cap on pay does not follow wages
     assumed_wage_growth: float
     interest: Floats  # (years + 1, paths); no lines at a fixed discount rate
     layers: Layers
@@ -53,12 +55,15 @@ class Funding(NamedTuple):
 
 def start_funding(policy: FundingPolicy, flows: ExpectedFlows, interest: Floats) -> Funding:
     lines, paths, paid = flows.years + 1, interest.shape[1], flows.cohorts.member_contributions
-    rates = np.full(lines, policy.member_rate)
+    rates, unlinked = np.full(lines, policy.member_rate), flows.cohorts.unlinked_contributions
+    amounts = np.zeros(lines) if unlinked is None else unlinked.sum(axis=0)
     if paid is not None:
-        rates = np.divide(paid.sum(axis=0), flows.payroll, out=np.zeros(lines), where=flows.payroll > 0)
+        rates = np.divide(paid.sum(axis=0) - amounts, flows.payroll, out=np.zeros(lines), where=flows.payroll > 0)
+    opening_rate = float(rates[0] + (amounts[0] and amounts[0] / flows.payroll[0]))
     layers = opening_layers(policy.amortization, flows.discount_rate, paths)
     accounts = FundingAccounts(*np.empty((len(FundingAccounts._fields), lines, paths)))
-    return Funding(policy, rates, float(flows.wage_growth), interest, layers, accounts, np.empty((2, paths)))
+    members = opening_rate, rates, amounts
+    return Funding(policy, *members, float(flows.wage_growth), interest, layers, accounts, np.empty((2, paths)))
 
 
 @compiled
@@ -95,7 +100,8 @@ def _require(year: int, funding: Funding, owed: Obligations, payment: Floats) ->
     members, expenses = funding.accounts.member_contributions[year], funding.accounts.expenses[year]
     required, member_rate = funding.accounts.required[year], funding.member_rates[year]
     for path in range(payroll.size):
-        members[path], expenses[path] = member_rate * payroll[path], policy.expense_rate * payroll[path]
+        members[path] = member_rate * payroll[path] + funding.member_amounts[year]
+        expenses[path] = policy.expense_rate * payroll[path]
     for path in range(payroll.size):
         required[path] = normal_cost[path] + expenses[path] - members[path] + payment[path]
     if year == 0 and not math.isnan(policy.first_year_rate):

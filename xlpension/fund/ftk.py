@@ -19,7 +19,7 @@ class FtkRules(NamedTuple):
     expected_yardstick: float  # the yearly rate that full indexation is expected to take, above zero
     discount_rate: float  # at which future indexation is valued
     catch_up_share: float
-    required_ratio: float
+    required_ratio: float  # today
     minimum_ratio: float
     critical_ratio: float  # below it a recovery plan falls short without cuts
     cut_spread_years: float
@@ -38,13 +38,18 @@ class FtkState(NamedTuple):
     policy_ratio: Floats
     full_ratio: Floats  # the policy funding ratio from which indexation is full
     share: Floats  # of the yardstick
+    required_ratio: Floats
+    critical_ratio: Floats
     work: Floats  # (6, paths)
 
 
 def opening_state(rules: FtkRules, funding_ratio: float, paths: int) -> FtkState:
     opening = (funding_ratio, 1.0 + rules.opening_backlog, rules.opening_shortfalls, funding_ratio, 0.0, 0.0)
     last_ratio, backlog, shortfalls, policy_ratio, full_ratio, share = (np.full(paths, float(x)) for x in opening)
-    return FtkState(last_ratio, backlog, shortfalls, policy_ratio, full_ratio, share, np.empty((6, paths)))
+    required, critical = np.full(paths, rules.required_ratio), np.full(paths, rules.critical_ratio)
+    return FtkState(
+        last_ratio, backlog, shortfalls, policy_ratio, full_ratio, share, required, critical, np.empty((6, paths))
+    )
 
 
 @compiled
@@ -68,14 +73,15 @@ def adjust_pensions(
     find_indexation_room(rules, cash_flows, provisions, state)
     for path in range(factor.size):
         ratio, policy_ratio = funding_ratio[path], state.policy_ratio[path]
+        required, critical = state.required_ratio[path], state.critical_ratio[path]
         indexed = 1.0 + state.share[path] * max(yardstick[path] - 1.0, 0.0)
         backlog = max(state.backlog[path] * yardstick[path] / indexed, 1.0)
-        surplus = max(policy_ratio - max(state.full_ratio[path], rules.required_ratio), 0.0)
+        surplus = max(policy_ratio - max(state.full_ratio[path], required), 0.0)
         catch_up = min(1.0 + rules.catch_up_share * surplus / indexed, backlog)
 
         kept = 1.0
-        if policy_ratio < rules.required_ratio and ratio < rules.critical_ratio:
-            kept = 1.0 - (1.0 - ratio / rules.critical_ratio) / rules.cut_spread_years
+        if policy_ratio < required and ratio < critical:
+            kept = 1.0 - (1.0 - ratio / critical) / rules.cut_spread_years
         shortfalls = state.shortfalls[path] + 1.0 if policy_ratio < rules.minimum_ratio else 0.0
         if shortfalls >= rules.shortfalls_before_cut and ratio < rules.minimum_ratio:
             kept, shortfalls = min(kept, ratio / rules.minimum_ratio), 0.0

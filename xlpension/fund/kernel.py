@@ -21,6 +21,7 @@ from xlpension.fund.obligations import (
 )
 from xlpension.fund.rate_grid import MovingRate, value_at_moving_rate
 from xlpension.fund.smoothing import Smoothing, smooth_assets
+from xlpension.fund.solvency import Solvency, follow_solvency
 from xlpension.fund.steering import (
     Ftk,
     Restoration,
@@ -64,6 +65,7 @@ def project_years(
     steering: Steering | None,
     restoration: Restoration | None,
     ftk: Ftk | None,
+    solvency: Solvency | None,
 ) -> None:
     flows, indices, last_year, scratch = members.flows, members.indices, inflation.shape[0], work[0]
     for year in range(last_year + 1):
@@ -75,22 +77,24 @@ def project_years(
                 accrue(year, flows, indices, rights)
             if restoration is not None and steering is not None and rights is not None and year:
                 follow_restoration(year, restoration, inflation[year - 1], wage_growth[year - 1], steering)
-                adjust_rights(year, steering, flows, indices, rights, owed)
+                adjust_rights(year, steering, flows, indices, rights)
             # The FTK decides on this year's position, which must then be valued again.
             for decided in range(1 if ftk is None or year == 0 else 2):
                 if ftk is not None and steering is not None and rights is not None and decided:
                     liability, ratios = owed.liability[year], accounts.funding_ratio
                     measure_funding(year, liability, accounts)
                     yardstick = wage_growth[year - 1] if steering.follows_wages else inflation[year - 1]
-                    follow_ftk(year, ftk, yardstick, rights, indices, liability, ratios, steering)
-                    adjust_rights(year, steering, flows, indices, rights, owed)
+                    follow_ftk(year, ftk, yardstick, flows, rights, indices, liability, ratios, steering)
+                    adjust_rights(year, steering, flows, indices, rights)
                 value_obligations(year, flows, indices, owed, scratch)
                 if moving is not None:
-                    value_at_moving_rate(year, moving, indices, owed)
+                    value_at_moving_rate(year, moving, flows, indices, owed)
                 if rights is not None:
                     value_on_curves(year, flows, indices, rights, owed)
                 if longevity is not None:
                     reprice_lives(year, longevity, owed)
+                if ftk is not None and solvency is not None and rights is not None and not decided:
+                    follow_solvency(year, solvency, rights, indices, ftk.required, ftk.critical)
         measure_funding(year, owed.liability[year], accounts)
 
         outgo = owed.benefits[year]
@@ -99,7 +103,7 @@ def project_years(
         if funding is not None:
             fund_year(year, funding, wage_growth, owed, accounts)
             if restoration is not None and steering is not None and rights is not None:
-                plan_restoration(year, restoration, steering, rights, indices, owed, funding, accounts)
+                plan_restoration(year, restoration, steering, flows, rights, indices, owed, funding, accounts)
             outgo = work[1]
             close_funding(year, funding, portfolio.cost_rate, owed, accounts, outgo)
         invest_and_pay(year, portfolio.mix, portfolio.returns, outgo, accounts, scratch)
@@ -112,4 +116,4 @@ def project_years(
         smooth_assets(portfolio.smoothing, accounts.assets, accounts.actuarial_assets, scratch, portfolio.bases, year)
         if members.revalue:
             ratio, prices, wages = accounts.funding_ratio[year], inflation[year], wage_growth[year]
-            index_wages_and_pensions(year, flows, members.rules, prices, wages, ratio, indices, owed, scratch)
+            index_wages_and_pensions(year, flows, members.rules, prices, wages, ratio, indices, scratch)

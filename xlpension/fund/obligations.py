@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from xlpension.base.arrays import Floats, Integers
-from xlpension.base.compiled import compiled
+from xlpension.base.compiled import compiled, inlined
 from xlpension.base.vector_math import SparseRows, sparse_rows, weighted_sum
 from xlpension.fund.indexation import IndexationRule, granted_indexation
-from xlpension.valuation.flows import ExpectedFlows, once_per_flows
+from xlpension.valuation.flows import ExpectedFlows, RowSources, once_per_flows
 
 
 class Obligations(NamedTuple):
@@ -48,6 +48,10 @@ class FlowTables(NamedTuple):
     value: SparseRows
     assumed_wage_growth: float
     assumed_indexation: Floats
+    sources: SparseRows
+    source_class: Integers
+    rises_on: Integers
+    unlinked_cost: Floats
 
 
 def by_class_and_year(flows: ExpectedFlows, amounts: Floats) -> Floats:
@@ -58,7 +62,8 @@ def by_class_and_year(flows: ExpectedFlows, amounts: Floats) -> Floats:
 
 @once_per_flows
 def flow_tables(flows: ExpectedFlows) -> FlowTables:
-    rows = flows.pensions
+    rows, count = flows.pensions, flows.pensions.start_year.size
+    sources = rows.sources or RowSources(*sparse_rows(np.zeros((count, 0))), np.full(count, -1))
     return FlowTables(
         np.ascontiguousarray(flows.payroll, float),
         np.ascontiguousarray(flows.normal_cost, float),
@@ -70,27 +75,49 @@ def flow_tables(flows: ExpectedFlows) -> FlowTables:
         sparse_rows(by_class_and_year(flows, rows.value)),
         float(flows.wage_growth),
         flows.indexation.astype(float),
+        SparseRows(sources.starts, sources.columns, sources.weights.astype(float)),
+        sources.source_class,
+        np.arange(flows.indexation.size) if flows.rises_on is None else flows.rises_on,
+        np.zeros(flows.years + 1) if flows.unlinked_cost is None else flows.unlinked_cost,
     )
 
 
 @compiled
 def fix_new_pensions(year: int, flows: FlowTables, indices: Indices, work: Floats) -> None:
-    paths = work.size
     for row in range(flows.start_year.size):
         if flows.start_year[row] == year:
-            weighted_sum(flows.wage_weights, row, indices.wages, work)
-            kind = flows.indexation_class[row]
-            for path in range(paths):
-                indices.row_scale[row, path] = work[path] / indices.indexation[kind, year, path]
+            new_row_scale(year, row, flows, indices, work)
+            for path in range(work.size):
+                indices.row_scale[row, path] = work[path]
+
+
+@compiled
+def new_row_scale(year: int, row: int, flows: FlowTables, indices: Indices, scale: Floats) -> None:
+    if flows.source_class[row] < 0:
+        weighted_sum(flows.wage_weights, row, indices.wages, scale)
+    else:
+        weighted_sum(flows.sources, row, indices.row_scale, scale)
+        reached = indices.indexation[flows.source_class[row], year]
+        for path in range(scale.size):
+            scale[path] *= reached[path]
+    index = indices.indexation[flows.rises_on[flows.indexation_class[row]], year]
+    for path in range(scale.size):
+        scale[path] /= index[path]
+
+
+@inlined
+def cost_index(wages: float, unlinked: float) -> float:
+    """What the normal cost is scaled by, if this share of it does not follow wages."""
+    return wages + unlinked * (1.0 - wages)
 
 
 @compiled
 def value_obligations(year: int, flows: FlowTables, indices: Indices, owed: Obligations, work: Floats) -> None:
     """The year's payroll and benefits, and its normal cost and liability at the valuation's rate."""
-    payroll, normal_cost = flows.payroll[year], flows.normal_cost[year]
+    payroll, normal_cost, unlinked = flows.payroll[year], flows.normal_cost[year], flows.unlinked_cost[year]
     for path in range(work.size):
         owed.payroll[year, path] = payroll * indices.wages[year, path]
-        owed.normal_cost[year, path] = normal_cost * indices.wages[year, path]
+        owed.normal_cost[year, path] = normal_cost * cost_index(indices.wages[year, path], unlinked)
         owed.benefits[year, path] = 0.0
     add_pensions(year, flows.paid, 0, indices, owed.benefits[year], work)
     weighted_sum(flows.active_liability, year, indices.wages, owed.liability[year])
@@ -117,7 +144,6 @@ def index_wages_and_pensions(
     wage_growth: Floats,
     funding_ratio: Floats,
     indices: Indices,
-    owed: Obligations,
     granted: Floats,
 ) -> None:
     """Carry the indices to next year. `rules` has a line of IndexationRule's fields for each class."""
@@ -130,11 +156,18 @@ def index_wages_and_pensions(
         rule = IndexationRule(line[0], line[1], line[2], line[3], line[4], line[5], line[6], line[7])
         for path in range(paths):
             granted[path] = 1.0 + granted_indexation(rule, inflation[path] - 1.0, funding_ratio[path])
-        assumed = 1.0 / (1.0 + flows.assumed_indexation[kind])
-        index, next_index = indices.indexation[kind, year], indices.indexation[kind, year + 1]
-        for path in range(paths):
-            next_index[path] = index[path] * granted[path] * assumed
-        if kind == 0:
-            result, next_result = owed.pension_result[year], owed.pension_result[year + 1]
-            for path in range(paths):
-                next_result[path] = result[path] * (granted[path] / inflation[path])
+        grant_indexation(year, kind, flows, granted, indices)
+
+
+@compiled
+def grant_indexation(year: int, kind: int, flows: FlowTables, granted: Floats, indices: Indices) -> None:
+    """Carry a class's index to next year. That of a simple COLA adds up its surprises."""
+    index, next_index = indices.indexation[kind, year], indices.indexation[kind, year + 1]
+    assumed, base = 1.0 + flows.assumed_indexation[kind], indices.indexation[flows.rises_on[kind], year]
+    if flows.rises_on[kind] == kind:
+        inverse = 1.0 / assumed
+        for path in range(granted.size):
+            next_index[path] = index[path] * granted[path] * inverse
+    else:
+        for path in range(granted.size):
+            next_index[path] = index[path] + base[path] * (granted[path] - assumed)

@@ -11,6 +11,8 @@ from xlpension.fund.indexation import IndexationRule
 from xlpension.fund.rate_grid import RateGrid
 from xlpension.fund.restoration import RestorationRule
 from xlpension.fund.smoothing import Smoothing
+from xlpension.fund.solvency_model import SolvencyModel
+from xlpension.valuation.flows import CurveShapes
 
 
 class ContributionPolicy(NamedTuple):
@@ -29,12 +31,19 @@ class AssetPolicy(NamedTuple):
     cost_rate: float = 0.0  # of the assets at the start of the year, paid in its middle
 
 
+@dataclass(frozen=True, eq=False)
+class WholeCurve:
+    shapes: CurveShapes
+    today: tuple[float, float]  # the liability and the normal cost on today's curve, over those at today's rate
+
+
 @dataclass(frozen=True)
 class Discounting:
     """A discount rate that follows the scenarios' curves.
 
-    Accrued cash flows are valued on the whole curve. Any other plan is valued at one rate, that of `maturity`, held
-    between `floor` and `cap`, which the `grid` must span. That rate also serves for amortization.
+    Accrued cash flows are valued on the curve directly. Any other plan is valued at one rate, that of `maturity`, held
+    between `floor` and `cap`, which the `grid` must span, and then moved to the `whole` curve if that is given. The
+    one rate also serves for amortization.
     """
 
     rule: DiscountRule
@@ -43,6 +52,7 @@ class Discounting:
     floor: float
     cap: float
     grid: RateGrid | None = field(default=None, compare=False)
+    whole: WholeCurve | None = None
 
 
 class SteeringPolicy(NamedTuple):
@@ -50,13 +60,14 @@ class SteeringPolicy(NamedTuple):
 
     rule: RestorationRule | FtkRules
     follows_wages: bool  # full indexation is wage growth, and otherwise inflation
+    solvency: SolvencyModel | None = None  # moves the FTK's required and critical ratios; without it they are constant
 
 
 @dataclass(frozen=True, eq=False)
 class FundPolicy:
     assets: AssetPolicy
     contributions: ContributionPolicy | FundingPolicy
-    indexation: tuple[IndexationRule, ...]  # one for each class of pensions; the first gives the pension result
+    indexation: tuple[IndexationRule, ...]  # one for each class of pensions
     discounting: Discounting | None = None  # without it, the valuation's own rate
     steering: SteeringPolicy | None = None
     interest_hedge: float = 0.0  # the share of the accrued cash flows that swaps protect, on top of any bonds

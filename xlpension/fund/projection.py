@@ -17,10 +17,13 @@ from xlpension.fund.kernel import Members, Portfolio, project_years
 from xlpension.fund.longevity import Longevity, LongevityExposure, longevity_factors
 from xlpension.fund.obligations import Indices, Obligations, flow_tables
 from xlpension.fund.path_rates import single_rates, valuation_curves
+from xlpension.fund.pension_result import pension_kinds, set_pension_result
 from xlpension.fund.policy import FundPolicy
 from xlpension.fund.rate_grid import MovingRate, moving_rate
 from xlpension.fund.smoothing import opening_bases
+from xlpension.fund.solvency import start_solvency
 from xlpension.fund.steering import Ftk, Restoration, Steering, start_ftk, start_restoration, start_steering
+from xlpension.fund.whole_curve import curve_factors
 from xlpension.scenarios.economy import PathCurves, Scenarios, certain_curves
 from xlpension.valuation.flows import ExpectedFlows
 
@@ -33,7 +36,7 @@ class Projection:
     funding: FundingAccounts | None = None  # under a FundingPolicy
     steering: Steering | None = None
     longevity: Longevity | None = None
-    closing_factors: Floats | None = None  # (terms, paths) in mid-year, if the common liability is on a curve
+    ftk: Ftk | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +85,8 @@ class Fund:
         if self.longevity and scenarios.mortality is not None and not known:
             longevity = longevity_factors(self.longevity, scenarios.mortality)
         owed = known or _unknown_obligations(years, paths, on_two_bases=bool(moving or rights))
-        members = Members(flow_tables(self.flows), self._rules, self._opening_indices(0 if known else paths), not known)
+        rules, indices = np.array(self.granting_rules, float), self._opening_indices(0 if known else paths)
+        members = Members(flow_tables(self.flows), rules, indices, not known)
 
         if isinstance(policy.contributions, FundingPolicy):
             deficit_share, funding = None, start_funding(policy.contributions, self.flows, rates)
@@ -90,17 +94,21 @@ class Fund:
             deficit_share, funding = policy.contributions.share_paid / policy.contributions.amortization_years, None
         steering, restoration, ftk = self._steering(rights, funding)
         books = members, portfolio, scenarios.inflation, scenarios.wage_growth, owed, accounts, np.empty((2, paths))
-        project_years(*books, deficit_share, funding, moving, rights, longevity, steering, restoration, ftk)
-        closing = rights.market_factors[: rights.run_off.terms[-1]] if rights else None
+        solvency = (
+            start_solvency(policy.steering.solvency, paths) if policy.steering and policy.steering.solvency else None
+        )
+        project_years(*books, deficit_share, funding, moving, rights, longevity, steering, restoration, ftk, solvency)
+        if not known:
+            kinds, indexation = pension_kinds(self.flows), members.indices.indexation
+            set_pension_result(kinds, indexation, scenarios.inflation, owed.pension_result, np.empty(paths))
         details = funding.accounts if funding else None
-        return Projection(owed, accounts, members.indices, details, steering, longevity, closing)
+        return Projection(owed, accounts, members.indices, details, steering, longevity, ftk)
 
     @cached_property
-    def _rules(self) -> Floats:
+    def granting_rules(self) -> list[IndexationRule]:
         """Under steering a conditional class gets nothing by its own rule."""
         steered = self.policy.steering is not None
-        rules = [IndexationRule() if steered and rule.is_conditional else rule for rule in self.policy.indexation]
-        return np.array(rules, float)
+        return [IndexationRule() if steered and rule.is_conditional else rule for rule in self.policy.indexation]
 
     def _opening_indices(self, paths: int) -> Indices:
         lines, rows = self.flows.years + 1, self.flows.pensions.start_year.size
@@ -133,8 +141,9 @@ class Fund:
         self, scenarios: Scenarios, curves: PathCurves | None, rates: Floats
     ) -> tuple[MovingRate | None, AccruedRights | None]:
         if not self.flows.accrues_cash_flows:
-            grid = self.policy.discounting.grid if self.policy.discounting else None
-            return moving_rate(grid, rates) if grid else None, None
+            if not (curves and (discounting := self.policy.discounting) and discounting.grid):
+                return None, None
+            return moving_rate(discounting.grid, rates, curve_factors(curves, discounting, rates)), None
         if not (scenarios.curves or self.policy.steering):
             return None, None
         flat = ZeroCurve.from_rates([1], [self.flows.discount_rate])
@@ -158,5 +167,4 @@ class Fund:
 
 def _unknown_obligations(years: int, paths: int, on_two_bases: bool) -> Obligations:
     payroll, normal_cost, benefits, liability, result, *common = np.empty((5 + on_two_bases, years + 1, paths))
-    result[0] = 1.0
     return Obligations(payroll, normal_cost, benefits, liability, result, common[0] if common else liability)

@@ -8,7 +8,7 @@ import numpy as np
 from xlpension.base.arrays import Floats
 from xlpension.base.compiled import compiled
 from xlpension.base.vector_math import SparseRows, sparse_rows, weighted_sum
-from xlpension.fund.obligations import Indices, Obligations, add_pensions, by_class_and_year
+from xlpension.fund.obligations import FlowTables, Indices, Obligations, add_pensions, by_class_and_year, cost_index
 from xlpension.valuation.flows import ExpectedFlows
 
 _DURATION = 25.0  # taken out before interpolating, which leaves a nearly flat function of the rate
@@ -27,6 +27,7 @@ class RateGrid(NamedTuple):
 class MovingRate(NamedTuple):
     grid: RateGrid
     weights: Floats  # (years + 1, rates, paths)
+    on_curve: Floats  # (2, years + 1, paths) the liability and the normal cost on the curve, over those at the rate
     work: Floats  # (2, paths)
 
 
@@ -43,7 +44,7 @@ def rate_grid(flows_at: Callable[[float], ExpectedFlows], lowest: float, highest
     )
 
 
-def moving_rate(grid: RateGrid, rates: Floats) -> MovingRate:
+def moving_rate(grid: RateGrid, rates: Floats, on_curve: Floats) -> MovingRate:
     """Lagrange's weights for `rates` (years + 1, paths). Unlike logs they also serve a liability that runs to zero."""
     forces, nodes = np.log1p(rates), np.log1p(grid.rates)
     gaps = forces - nodes[:, None, None]
@@ -51,11 +52,11 @@ def moving_rate(grid: RateGrid, rates: Floats) -> MovingRate:
     for number, node in enumerate(nodes):
         for other in np.delete(np.arange(nodes.size), number):
             weights[number] *= gaps[other] / (node - nodes[other])
-    return MovingRate(grid, np.ascontiguousarray(weights.swapaxes(0, 1)), np.empty((2, rates.shape[1])))
+    return MovingRate(grid, np.ascontiguousarray(weights.swapaxes(0, 1)), on_curve, np.empty((2, rates.shape[1])))
 
 
 @compiled
-def value_at_moving_rate(year: int, moving: MovingRate, indices: Indices, owed: Obligations) -> None:
+def value_at_moving_rate(year: int, moving: MovingRate, flows: FlowTables, indices: Indices, owed: Obligations) -> None:
     grid, at_rate, work = moving.grid, moving.work[0], moving.work[1]
     liability, normal_cost, wages = owed.liability[year], owed.normal_cost[year], indices.wages[year]
     classes, lines = indices.indexation.shape[0], indices.indexation.shape[1]
@@ -68,4 +69,7 @@ def value_at_moving_rate(year: int, moving: MovingRate, indices: Indices, owed: 
         weight, cost = moving.weights[year, number], grid.normal_cost[number, year]
         for path in range(work.size):
             liability[path] += weight[path] * at_rate[path]
-            normal_cost[path] += weight[path] * cost * wages[path]
+            normal_cost[path] += weight[path] * cost * cost_index(wages[path], flows.unlinked_cost[year])
+    for path in range(work.size):
+        liability[path] *= moving.on_curve[0, year, path]
+        normal_cost[path] *= moving.on_curve[1, year, path]

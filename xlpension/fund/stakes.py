@@ -9,8 +9,9 @@ from xlpension.base.arrays import Floats, Integers
 from xlpension.base.compiled import compiled
 from xlpension.base.vector_math import SparseRows, sparse_product, sparse_rows, weighted_sum
 from xlpension.fund.accounts import Accounts
-from xlpension.fund.accrued_rights import run_off
-from xlpension.fund.projection import Projection
+from xlpension.fund.closing import LongRun, closing_prices, indices_beyond
+from xlpension.fund.projection import Fund, Projection
+from xlpension.scenarios.economy import Scenarios
 from xlpension.valuation.flows import ExpectedFlows
 
 
@@ -18,7 +19,8 @@ from xlpension.valuation.flows import ExpectedFlows
 class MemberStakes:
     """Each (cohorts, paths)."""
 
-    rights: Floats  # the pensions received, and the liability at the horizon
+    rights: Floats  # the pensions received, and the rights at the horizon
+    closing: Floats  # (paths,) those rights, of all cohorts
     payroll: Floats
     contribution_base: Floats  # the contributions if the flows give them, and else what the member rate is paid on
 
@@ -26,7 +28,7 @@ class MemberStakes:
 @dataclass(frozen=True, eq=False)
 class SponsorStakes:
     payments: Floats  # (years, paths), negative
-    residue: Floats  # (paths,) assets less liability at the horizon, and what the fund spent on itself
+    residue: Floats  # (paths,) assets less rights at the horizon, and what the fund spent on itself
     excess_gains: Floats  # (paths,) investment income beyond the short rate; its mean is zero
 
 
@@ -37,60 +39,72 @@ class CohortLedger:
         self._flows, cohorts = flows, flows.cohorts
         self._cohort, self._row = cohorts.piece_cohort.astype(np.int64), cohorts.piece_row.astype(np.int64)
         self._payroll = sparse_rows(cohorts.payroll[:, :-1])
-        paid = cohorts.member_contributions
-        self._contributions = self._payroll if paid is None else sparse_rows(paid[:, :-1])
-        self._closing_active = sparse_rows(cohorts.closing_active_liability)
+        self._within = self._by_class(cohorts.piece_paid[:, :-1])
+        paid, unlinked = cohorts.member_contributions, cohorts.unlinked_contributions
+        self._unlinked = sparse_rows(unlinked[:, :-1]) if unlinked is not None and unlinked.any() else None
+        linked = paid if paid is None or unlinked is None else paid - unlinked
+        self._contributions = self._payroll if linked is None else sparse_rows(linked[:, :-1])
 
     @cached_property
-    def _pieces_at_rate(self) -> SparseRows:
-        """The horizon's own flows are outside the valuation: its column holds the closing liability instead."""
+    def _beyond(self) -> tuple[SparseRows, int]:
+        """What is left at the horizon, as payments or as one value, and the number of its columns."""
         cohorts = self._flows.cohorts
-        return self._by_class(np.column_stack([cohorts.piece_paid[:, :-1], cohorts.piece_closing_value]))
-
-    @cached_property
-    def _pieces_to_run_off(self) -> SparseRows:
-        flows = self._flows
-        if flows.cohorts.piece_paid_later is None:
-            raise ValueError("Values on a curve need each cohort's payments after the horizon")
-        later, amounts = flows.cohorts.piece_paid_later, np.zeros((self._row.size, run_off(flows).rows.shape[1]))
-        amounts[:, : flows.years + 1 + later.shape[1]] = np.hstack([flows.cohorts.piece_paid, later])
-        accrued = flows.pensions.start_year[self._row, None] <= flows.years
-        return self._by_class((amounts * accrued)[:, : flows.years + run_off(flows).terms[-1]])
+        if cohorts.piece_paid_later is None:
+            return self._by_class(cohorts.piece_closing_value[:, None]), 1
+        later = np.hstack([cohorts.piece_paid[:, -1:], cohorts.piece_paid_later])
+        return self._by_class(later), later.shape[1]
 
     def _by_class(self, amounts: Floats) -> SparseRows:
         pieces = sparse_rows(amounts)
         classes = np.repeat(self._flows.pensions.indexation_class[self._row], np.diff(pieces.starts))
         return pieces._replace(columns=pieces.columns + amounts.shape[1] * classes)
 
-    def member_stakes(self, projection: Projection, discount: Floats) -> MemberStakes:
-        indices, closing, lives = projection.indices, projection.closing_factors, projection.longevity
-        paths = discount.shape[1]
-        rights, payroll = np.empty((2, self._flows.cohorts.ages.size, paths))
-        at_horizon = discount[-1] * lives.liability[-1] if lives else discount[-1]
-        when_paid = np.vstack([discount[1::2], at_horizon])
-        wages, indexed = indices.wages * when_paid, indices.indexation * when_paid
-        if lives:
-            indexed[:, :-1] *= lives.benefits[:-1]
+    def _by_cohort(self, pieces: SparseRows, indexed: Floats, row_scale: Floats) -> Floats:
+        paths = row_scale.shape[1]
+        total = np.zeros((self._flows.cohorts.ages.size, paths))
+        _add_pensions(pieces, self._cohort, self._row, indexed.reshape(-1, paths), row_scale, total, np.empty(paths))
+        return total
+
+    def pensions_paid(self, projection: Projection, discount: Floats) -> Floats:
+        """(cohorts, paths) before the horizon, with a `discount` (years, paths) for the middle of each year."""
+        indices, lives = projection.indices, projection.longevity
+        indexed = indices.indexation[:, :-1] * (discount * lives.benefits[:-1] if lives else discount)
+        return self._by_cohort(self._within, indexed, indices.row_scale)
+
+    def _closing_rights(self, fund: Fund, projection: Projection, scenarios: Scenarios, outlook: LongRun) -> Floats:
+        (pieces, terms), indices = self._beyond, projection.indices
+        if (active := self._flows.cohorts.closing_active_liability) is not None:
+            rights = np.empty((len(active), indices.wages.shape[1]))
+            sparse_product(sparse_rows(active), indices.wages, rights)
+            return rights + self._by_cohort(pieces, indices.indexation[:, -1].copy(), indices.row_scale)
+        indices = indices_beyond(fund, projection, outlook, terms)
+        indexed = indices.indexation[:, self._flows.years :] * closing_prices(scenarios, outlook, terms)
+        return self._by_cohort(pieces, indexed, indices.row_scale)
+
+    def member_stakes(self, fund: Fund, projection: Projection, scenarios: Scenarios, outlook: LongRun) -> MemberStakes:
+        discount, lives = scenarios.discount, projection.longevity
+        closing = self._closing_rights(fund, projection, scenarios, outlook)
+        closing *= discount[-1] * lives.liability[-1] if lives else discount[-1]
+        rights, when_paid = closing + self.pensions_paid(projection, discount[1::2]), discount[1::2].copy()
+        payroll, wages = np.empty_like(rights), projection.indices.wages[:-1] * when_paid
         sparse_product(self._payroll, wages, payroll)
-        sparse_product(self._closing_active, indices.wages * at_horizon, rights)
-        if closing is not None:
-            indexed = np.concatenate([indexed[:, :-1], indexed[:, -1:] * closing], axis=1)
-        pieces = self._pieces_at_rate if closing is None else self._pieces_to_run_off
-        indexed = indexed.reshape(-1, paths)
-        _add_pensions(pieces, self._cohort, self._row, indexed, indices.row_scale, rights, np.empty(paths))
         if self._contributions is self._payroll and not projection.steering:
-            return MemberStakes(rights, payroll, payroll)
-        scale, base = projection.steering.contribution_scale if projection.steering else 1.0, np.empty_like(payroll)
+            return MemberStakes(rights, closing.sum(axis=0), payroll, payroll)
+        scale = projection.steering.contribution_scale[:-1] if projection.steering else 1.0
+        base, unlinked = np.zeros((2, *payroll.shape))
         sparse_product(self._contributions, wages * scale, base)
-        return MemberStakes(rights, payroll, base)
+        if self._unlinked:
+            sparse_product(self._unlinked, when_paid * scale, unlinked)
+        return MemberStakes(rights, closing.sum(axis=0), payroll, base + unlinked)
 
 
-def sponsor_stakes(projection: Projection, member_rate: float, discount: Floats) -> SponsorStakes:
+def sponsor_stakes(projection: Projection, member_rate: float, discount: Floats, closing: Floats) -> SponsorStakes:
+    """`closing` is today's value of the members' rights at the horizon."""
     owed, accounts, funding = projection.owed, projection.accounts, projection.funding
     payments, excess_gains = np.empty_like(owed.payroll[:-1]), np.zeros(discount.shape[1])
     members = (funding.member_contributions, 1.0) if funding else (owed.payroll, float(member_rate))
     _discount_accounts(accounts, *members, discount, payments, excess_gains)
-    residue = discount[-1] * (accounts.assets[-1] - owed.common_liability[-1])
+    residue = discount[-1] * accounts.assets[-1] - closing
     if funding:
         residue += np.einsum("tp,tp->p", discount[1::2], (funding.expenses + funding.investment_costs)[:-1])
     return SponsorStakes(payments, residue, excess_gains)

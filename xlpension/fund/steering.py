@@ -15,7 +15,7 @@ from xlpension.fund.accounts import Accounts
 from xlpension.fund.accrued_rights import AccruedRights, add_row, add_value, value_accrual
 from xlpension.fund.contributions import Funding
 from xlpension.fund.ftk import FtkRules, FtkState, adjust_pensions, opening_state
-from xlpension.fund.obligations import FlowTables, Indices, Obligations
+from xlpension.fund.obligations import FlowTables, Indices, Obligations, new_row_scale
 from xlpension.fund.restoration import (
     Outlook,
     RestorationRule,
@@ -56,6 +56,8 @@ class Ftk(NamedTuple):
     rules: FtkRules
     state: FtkState
     cash_flows: Floats  # (terms, paths)
+    required: Floats  # (years + 1, paths) the ratio before each year's decision
+    critical: Floats
 
 
 def start_steering(conditional: Flags, follows_wages: bool, lines: int, paths: int) -> Steering:
@@ -63,7 +65,7 @@ def start_steering(conditional: Flags, follows_wages: bool, lines: int, paths: i
 
 
 def start_restoration(rule: RestorationRule, funding: Funding, expected_return: float) -> Restoration:
-    rate, paths = funding.member_rates[0] + funding.policy.fixed_rate, funding.work.shape[1]
+    rate, paths = funding.opening_member_rate + funding.policy.fixed_rate, funding.work.shape[1]
     if not rate > 0:
         raise ValueError("A restoration plan starts from a fixed contribution rate above zero")
     state = np.repeat(np.array(opening_steering(rate))[:, None], paths, axis=1)
@@ -71,29 +73,31 @@ def start_restoration(rule: RestorationRule, funding: Funding, expected_return: 
 
 
 def start_ftk(rules: FtkRules, rights: AccruedRights) -> Ftk:
-    return Ftk(rules, opening_state(rules, math.nan, rights.factors.shape[1]), np.empty_like(rights.factors))
+    shape = rights.run_off.terms.size, rights.factors.shape[1]
+    ratios = (np.full(shape, ratio) for ratio in (rules.required_ratio, rules.critical_ratio))
+    return Ftk(rules, opening_state(rules, math.nan, shape[1]), np.empty_like(rights.factors), *ratios)
 
 
 @compiled
-def adjust_rights(
-    year: int, steering: Steering, flows: FlowTables, indices: Indices, rights: AccruedRights, owed: Obligations
-) -> None:
+def adjust_rights(year: int, steering: Steering, flows: FlowTables, indices: Indices, rights: AccruedRights) -> None:
     """Apply the year's indexation and cut. The plan must then be valued again."""
     indexed, kept, change = steering.indexed[year], steering.kept[year], rights.work[0]
     for kind in range(steering.conditional.size):
-        index, result = indices.indexation[kind, year], owed.pension_result[year]
-        for path in range(index.size):
-            factor = kept[path] * indexed[path] if steering.conditional[kind] else kept[path]
-            index[path] *= factor
-            if kind == 0:
-                result[path] *= factor
+        if steering.conditional[kind]:
+            index, base = indices.indexation[kind, year], indices.indexation[flows.rises_on[kind], year]
+            for path in range(index.size):
+                index[path] += base[path] * (indexed[path] - 1.0)
     for row in range(flows.start_year.size):
-        if flows.start_year[row] == year and steering.conditional[flows.indexation_class[row]]:
+        if flows.start_year[row] == year:  # these are fixed after the indexation, and before the cut
+            new_row_scale(year, row, flows, indices, change)
             scale = indices.row_scale[row]
             for path in range(scale.size):
-                change[path] = scale[path] / indexed[path] - scale[path]
-                scale[path] += change[path]
+                scale[path], change[path] = change[path], change[path] - scale[path]
             add_row(year, row, flows.indexation_class[row], change, rights)
+    for kind in range(steering.conditional.size):
+        index = indices.indexation[kind, year]
+        for path in range(index.size):
+            index[path] *= kept[path]
 
 
 @compiled
@@ -111,6 +115,7 @@ def plan_restoration(
     year: int,
     plan: Restoration,
     steering: Steering,
+    flows: FlowTables,
     rights: AccruedRights,
     indices: Indices,
     owed: Obligations,
@@ -118,20 +123,23 @@ def plan_restoration(
     accounts: Accounts,
 ) -> None:
     """Set this year's contributions, and the indexation and cut that follow at its end."""
-    indexed, other, today, terms = plan.work[0], plan.work[1], plan.work[2], rights.run_off.terms[year]
-    value_accrual(rights, year, year + 1, indices.wages[year], other)
+    indexed, everything, today, terms = plan.work[0], plan.work[1], plan.work[2], rights.run_off.terms[year]
+    value_accrual(rights, year, year + 1, indices.wages[year], flows.unlinked_cost[year], everything)
     for path in range(indexed.size):
         indexed[path] = today[path] = 0.0
     for kind in range(steering.conditional.size):
-        total = indexed if steering.conditional[kind] else other
-        add_value(rights, kind, year + 1, terms, rights.factors, indices.indexation[kind, year], total)
+        if steering.conditional[kind]:
+            add_value(
+                rights, kind, year + 1, terms, rights.factors, indices.indexation[flows.rises_on[kind], year], indexed
+            )
+        add_value(rights, kind, year + 1, terms, rights.factors, indices.indexation[kind, year], everything)
         add_value(rights, kind, year, terms, rights.factors, indices.indexation[kind, year], today)
     members, half_growth = funding.accounts.member_contributions[year], math.sqrt(plan.asset_growth)
     for path in range(indexed.size):
         liability, contributions = owed.liability[year, path], accounts.contributions[year, path]
         if today[path] > 0.0:
             loading = liability / today[path]  # for longevity, and for what the cash flows leave out
-            raised, fixed = loading * indexed[path], loading * other[path]
+            raised, fixed = loading * indexed[path], loading * (everything[path] - indexed[path])
             base = half_growth * contributions / plan.opening_rate
             outgo = half_growth * (owed.benefits[year, path] + funding.accounts.expenses[year, path])
             assets = accounts.actuarial_assets[year, path]
@@ -147,6 +155,7 @@ def follow_ftk(
     year: int,
     ftk: Ftk,
     yardstick: Floats,
+    flows: FlowTables,
     rights: AccruedRights,
     indices: Indices,
     liability: Floats,
@@ -161,12 +170,16 @@ def follow_ftk(
             due[path] = 0.0
         for kind in range(out.conditional.size):
             if out.conditional[kind]:
-                paid, index = rights.unindexed[kind, year + term], indices.indexation[kind, year]
+                paid, index = rights.unindexed[kind, year + term], indices.indexation[flows.rises_on[kind], year]
                 for path in range(due.size):
                     due[path] += paid[path] * index[path]
     factor = out.indexed[year]
     for path in range(factor.size):
         ftk.state.last_ratio[path] = funding_ratios[year - 1, path]
+        ftk.state.required_ratio[path], ftk.state.critical_ratio[path] = (
+            ftk.required[year, path],
+            ftk.critical[year, path],
+        )
     adjust_pensions(ftk.rules, cash_flows, liability, funding_ratios[year], yardstick, ftk.state, factor)
     for path in range(factor.size):
         out.kept[year, path], factor[path] = min(factor[path], 1.0), max(factor[path], 1.0)

@@ -110,14 +110,31 @@ class Careers:
 
     @cached_property
     def pay(self) -> Floats:
+        """A reform's assumption about wages changes neither the past nor the coming year."""
         rise = 1 + self.on(self.rates.pay_rise)
         index = np.cumprod(rise, axis=1)
         coming = self.cells.pay[:, None] * self.today(rise) ** self.timing.pay_lead
-        return self.joined * index * (coming / self.today(index))
+        pay = self.joined * index * (coming / self.today(index))
+        return (
+            pay
+            if self.rates.extra_wage_growth == 1
+            else pay * self._past_and_future(0.0, self.rates.extra_wage_growth - 1)
+        )
+
+    @property
+    def pay_on_scale(self) -> Floats:
+        """With the assumed rises in the past too, as the entry age method takes it."""
+        return self.pay * self.rates.extra_wage_growth ** np.minimum(self.year, 0)
+
+    def _past_and_future(self, past_rate: float, rate: float) -> Floats:
+        """An index that is 1 today."""
+        index = self.growth(rate)
+        return index if past_rate == rate else np.where(self.year <= 0, self.growth(past_rate), index)
 
     @cached_property
     def _threshold_index(self) -> Floats:
-        return self.cells.part_time[:, None] * self.growth(self.tier.threshold_growth)
+        tier = self.tier
+        return self.cells.part_time[:, None] * self._past_and_future(tier.past_threshold_growth, tier.threshold_growth)
 
     @cached_property
     def capped_pay(self) -> Floats:
@@ -130,14 +147,27 @@ class Careers:
         return np.maximum(self.capped_pay - offset * self._threshold_index, 0.0) if offset else self.capped_pay
 
     @cached_property
-    def average_pay(self) -> Floats:
-        """Pensionable pay over the last years, or in a career-average plan the last year's."""
+    def unlinked_capped_pay(self) -> Floats:
+        """The part that a small surprise in wages leaves where it is."""
+        return (1 - self.tier.threshold_wage_share) * self.capped_pay * (self.capped_pay < self.pay)
+
+    @cached_property
+    def unlinked_pensionable_pay(self) -> Floats:
+        offset = (1 - self.tier.threshold_wage_share) * self.tier.pay_offset * self._threshold_index
+        return (self.unlinked_capped_pay - offset) * (self.pensionable_pay > 0)
+
+    def averaged(self, pay: Floats) -> Floats:
+        """Over the last years, or in a career-average plan the last year's."""
         if self.tier.career_average:
-            return previous(self.pensionable_pay)
+            return previous(pay)
         years = self.tier.averaging_years
-        earned = previous(np.cumsum(self.pensionable_pay, axis=1))
+        earned = previous(np.cumsum(pay, axis=1))
         earned[:, years:] -= earned[:, :-years].copy()
         return earned * (1 + self.tier.leave_load) / np.clip(self.service, 1, years)
+
+    @cached_property
+    def average_pay(self) -> Floats:
+        return self.averaged(self.pensionable_pay)
 
     def rated(self, grid: Floats, start_age: Integers) -> Floats:
         """One of the tier's grids of accrual, on leaving at each age with a pension that starts at `start_age`."""
@@ -159,10 +189,9 @@ class Careers:
     @cached_property
     def revalued(self) -> Floats:
         """The index that a career-average pension follows during service."""
-        tier, index = self.tier, self.growth(self.tier.revaluation)
-        if tier.follows_later_pay:
-            return index
-        return np.where(self.year <= 0, index, self.growth(tier.revaluation_without_wages))
+        tier = self.tier
+        rate = tier.revaluation if tier.follows_later_pay else tier.revaluation_without_wages
+        return self._past_and_future(tier.past_revaluation, rate)
 
     @cached_property
     def _career_pension(self) -> Floats:
@@ -176,9 +205,14 @@ class Careers:
     @cached_property
     def account(self) -> Floats:
         """The member's contributions with interest."""
-        tier, credited = self.tier, self.growth(self.tier.credited_interest)
-        paid_in = np.where(self.year < 0, tier.past_member_rate, tier.member_rate) * self.capped_pay
-        return credited * previous(np.cumsum(paid_in / credited, axis=1)) / np.sqrt(1 + tier.credited_interest)
+        tier, is_past = self.tier, self.year < 0
+        paid_in = np.where(is_past, tier.past_member_rate, tier.member_rate) * self.capped_pay
+        half_year = np.sqrt(1 + np.where(is_past, tier.past_credited_interest, tier.credited_interest))
+        return self.credited * previous(np.cumsum(paid_in / (self.credited * half_year), axis=1))
+
+    @cached_property
+    def credited(self) -> Floats:
+        return self._past_and_future(self.tier.past_credited_interest, self.tier.credited_interest)
 
     @cached_property
     def retirement_factor(self) -> Floats:
@@ -188,9 +222,10 @@ class Careers:
         rates, factor = self.rates, self.retirement_factor
         unreduced = np.where(previous(factor) >= 1, self.on(rates.later_retirement), self.on(rates.first_retirement))
         retirement = np.where(factor >= 1, unreduced, (factor > 0) * self.on(rates.reduced_retirement))
+        stopped = {"with_retirement_rates": retirement > 0, "at_eligibility": factor > 0, "at_unreduced": factor >= 1}
         return {
             "retirement": retirement,
-            "termination": self.on(rates.termination) * (retirement == 0),
+            "termination": np.where(stopped.get(rates.termination_stops, False), 0.0, self.on(rates.termination)),
             "disability": self.on(rates.disability),
             "duty_disability": self.on(rates.duty_disability),
             "death": 1 - self.life.survival[self.cohort, self.ages],

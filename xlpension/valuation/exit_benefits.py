@@ -56,16 +56,23 @@ class ExitBenefits:
         )
 
     def _prorated_colas(self) -> Iterator[tuple[Cola, Floats | float]]:
-        """A pension whose COLA lies between two steps is split between them."""
+        """The whole pension gets the share of the COLA that service has earned, under past and future rules in turn.
+
+        A pension whose share lies between two steps is split between them.
+        """
         careers, tier = self._careers, self._tier
-        if tier.cola_service_until is None:
-            yield tier.colas[-1], 1.0
+        if not tier.prorations:
+            yield tier.cola, 1.0
             return
-        earned_before = np.maximum(careers.cells.service[:, None] + tier.cola_service_until, 0.0)
-        position = np.minimum(ratio(earned_before, careers.service.astype(float)), 1) * (len(tier.colas) - 1)
-        for step, cola in enumerate(tier.colas):
-            if (weight := np.maximum(1 - np.abs(position - step), 0.0)).any():
-                yield cola, weight
+        (past, future), so_far = tier.prorations, careers.cells.service[:, None]
+        before = np.minimum(np.clip(so_far + past.until, 0.0, so_far), careers.service)
+        after = np.clip(careers.service - so_far, 0.0, max(future.until, 0.0))
+        position = ratio(before + after, careers.service.astype(float)) * (len(past.colas) - 1)
+        under_new = ratio(after, before + after)
+        for step, (old, new) in enumerate(zip(past.colas, future.colas, strict=True)):
+            weight = np.maximum(1 - np.abs(position - step), 0.0)
+            parts = [(old, weight)] if old == new else [(old, weight * (1 - under_new)), (new, weight * under_new)]
+            yield from ((cola, part) for cola, part in parts if part.any())
 
     def _counted(self, amount: Floats, from_pension: Floats) -> Floats:
         return from_pension * self._shares.of_pension + (amount - from_pension) * self._shares.of_others

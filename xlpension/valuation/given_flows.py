@@ -8,7 +8,8 @@ from xlpension.base.arrays import Floats
 from xlpension.valuation.careers import ratio
 from xlpension.valuation.ledger import YEARS, Block
 from xlpension.valuation.lives import Discount, Form, Stream, discount_factors
-from xlpension.valuation.rules import Cola, Tier
+from xlpension.valuation.pieces import Link
+from xlpension.valuation.rules import SPAN, Cola, Tier
 
 
 class GivenActives(NamedTuple):
@@ -21,8 +22,8 @@ class GivenActives(NamedTuple):
 
 
 def add_given_pensions(block: Block, age: int, paid: Floats, cola: Cola, discount: Discount) -> None:
-    stream, cohort = Stream(Form("at mid-year", cola=cola), paid, age + YEARS), np.array(age)
-    block.ledger.add(stream, cohort)
+    stream, cohort = Stream(Form("as given", cola=cola), paid, age + YEARS), np.array(age)
+    block.ledger.add(stream, cohort, 0, Link(cola.compounding))
     block.ledger.add_accrued(stream, cohort)
     block.pvb += float(paid @ discount_factors(discount, YEARS + 0.5))
 
@@ -39,9 +40,14 @@ def add_given_actives(
         share = ratio(given.normal_cost @ then, benefits @ then)
         normal_cost = given.normal_cost * share * ratio(benefits @ prices, given.normal_cost @ prices)
     is_frozen = not given.payroll.any()  # so nothing follows wages any more
-    rows = earned if tier.accrues_in_layers or is_frozen else _by_year_of_award(benefits)
-    form, cohort, column = Form("at mid-year", cola=tier.colas[-1]), np.array(age), age - block.ledger.ages.start
-    block.ledger.add(Stream(form, rows, age + YEARS[:, None]), cohort, YEARS, tier.wage_years)
+    link = Link(tier.cola.compounding, tier.wage_years, by_accrual=tier.accrues_in_layers or is_frozen)
+    rows = earned if link.by_accrual else _by_year_of_award(benefits)
+    form, cohort, column = Form("as given", cola=tier.cola), np.array(age), age - block.ledger.ages.start
+    block.ledger.add(Stream(form, rows, age + YEARS[:, None]), cohort, YEARS, link)
+    if not link.by_accrual:
+        so_far = ratio(np.cumsum(earned, axis=1), benefits[:, None])
+        block.earned[age][age:, age:] += (so_far.T @ rows)[: SPAN - age, : SPAN - age]
+    block.opening_payroll += given.payroll[0]
     block.ledger.add_accrued(Stream(form, earned[:, 0], age + YEARS), cohort)
     block.pvb += float(benefits @ prices)
     block.payroll[:, column] += given.payroll

@@ -1,14 +1,16 @@
 """Collects the benefits that start in each year, and runs them off into yearly payments."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlpension.base.arrays import Floats, Integers
-from xlpension.valuation.lives import Form, Stream
+from xlpension.valuation.lives import Form, Phase, Stream
+from xlpension.valuation.pieces import Link, Pieces
 from xlpension.valuation.rules import COST_METHODS, SPAN, Cola
 
 YEARS = np.arange(SPAN)
@@ -16,91 +18,160 @@ IN_PAYMENT = ("retired", "disabled", "survivor")
 STATUSES = ("active", "deferred", "refund_due", *IN_PAYMENT, "death_benefit")
 
 
-class Link(NamedTuple):
-    """What a benefit follows: mean wages over the years before it is fixed, and its COLA from then on."""
+class _Entries(NamedTuple):
+    place: Integers  # cohort * SPAN + row
+    year: Integers
+    amount: Floats
 
-    cola: Cola
-    wage_years: int  # 0 if it rests on pay before the valuation date
+
+def _entries(cohort: Integers, row: Any, year: Any, amount: Any) -> _Entries:
+    place, year, amount = np.broadcast_arrays(cohort * SPAN + row, year, amount)
+    counted = amount != 0
+    return _Entries(place[counted], year[counted], amount[counted])
 
 
 class Ledger:
     """Amounts by year of payment, cohort and row. A row is the year at whose start the amount is fixed."""
 
-    def __init__(self, ages: range, rows: int) -> None:
+    def __init__(self, ages: range) -> None:
         self.ages = ages
-        self._starting: dict[tuple[Form, int], Floats] = defaultdict(lambda: np.zeros((SPAN, len(ages), rows)))
-        self._accrued: dict[Form, Floats] = defaultdict(lambda: np.zeros((SPAN, len(ages), 1)))
+        self._starting: dict[Link, dict[Form, list[_Entries]]] = defaultdict(lambda: defaultdict(list))
+        self._sources: dict[Link, dict[Link, list[_Entries]]] = defaultdict(lambda: defaultdict(list))
+        self._accrued: dict[Form, list[_Entries]] = defaultdict(list)
+        self._pensions: dict[Cola, Floats] = defaultdict(lambda: np.zeros(SPAN))
 
-    def add(self, stream: Stream, cohort: Integers, row: Integers | int = 0, wage_years: int = 1) -> None:
-        if np.any(stream.amount):
-            self._scatter(self._starting[stream.form, wage_years], stream, cohort, row)
+    def add(self, stream: Stream, cohort: Integers, row: Integers | int, link: Link) -> None:
+        if (entries := _entries(cohort, row, stream.start_age - cohort, stream.amount)).amount.size:
+            self._starting[link][stream.form].append(entries)
+
+    def add_source(self, switch: Link, source: Link, cohort: Integers, row: Any, source_row: Any, weight: Any) -> None:
+        """Say which row holds a benefit until it switches to another COLA."""
+        self._sources[switch][source].append(_entries(cohort, row, source_row, np.abs(weight)))
+
+    def add_switches(self, stream: Stream, cohort: Integers, phases: Sequence[Phase]) -> None:
+        """Enter each later phase of a benefit. The caller gives the sources of the first switch."""
+        for number, phase in enumerate(phases[1:], start=1):
+            link = Link.of_switch(phases[: number + 1])
+            switching = stream._replace(form=stream.form.level()) if phase.cola.simple else stream
+            self.add(switching, cohort, phase.age - cohort, link)
+            if number > 1:
+                rows = phase.age - cohort, phases[number - 1].age - cohort
+                self.add_source(link, Link.of_switch(phases[:number]), cohort, *rows, stream.amount)
+
+    def add_award(self, stream: Stream, cohort: Integers, age: Integers, wage_years: int = 1) -> None:
+        """Enter a benefit whose amount is fixed at `age`."""
+        phases = stream.phases(age)
+        link = Link(phases[0].cola, wage_years)
+        self.add(stream, cohort, age - cohort, link)
+        self.add_switches(stream, cohort, phases)
+        if len(phases) > 1:
+            rows = phases[1].age - cohort, age - cohort
+            self.add_source(Link.of_switch(phases[:2]), link, cohort, *rows, stream.amount)
 
     def add_accrued(self, stream: Stream, cohort: Integers) -> None:
         """Note the part of what was added that has been earned by the valuation date."""
-        if np.any(stream.amount):
-            self._scatter(self._accrued[stream.form], stream, cohort, 0)
-
-    def _scatter(self, into: Floats, stream: Stream, cohort: Integers, row: Integers | int) -> None:
-        place = ((stream.start_age - cohort) * into.shape[1] + cohort - self.ages.start) * into.shape[2] + row
-        place, amount = np.broadcast_arrays(place, stream.amount)
-        np.add.at(into.reshape(-1), place[amount != 0], amount[amount != 0])
+        self._accrued[stream.form].append(_entries(cohort, 0, stream.start_age - cohort, stream.amount))
 
     @cached_property
-    def paid(self) -> dict[Link, Floats]:
-        """Each (years, cohorts, rows), paid at mid-year."""
-        paid: dict[Link, Floats] = {}
+    def pieces(self) -> dict[Link, Pieces]:
+        pieces = {}
         while self._starting:
-            (form, wage_years), starting = self._starting.popitem()
-            link = Link(form.cola, wage_years)
-            paid[link] = self._run_off(form, starting) + paid.get(link, 0.0)
-        return paid
+            link, by_form = self._starting.popitem()
+            places = _Places(entries for listed in by_form.values() for entries in listed)
+            paid = np.zeros((SPAN, places.cohort.size))
+            for form, listed in by_form.items():
+                paid += (payments := _run_off(form, places.cohort, places.by_year(listed)))
+                if form.is_pension and not link.earlier:
+                    self._pensions[form.cola] += payments.sum(axis=1)
+            sources = {source: places.by_year(listed).T for source, listed in self._sources.pop(link, {}).items()}
+            pieces[link] = Pieces(places.cohort, places.row, paid.T, sources)
+        return dict(reversed(pieces.items()))
+
+    @property
+    def pensions_by_cola(self) -> dict[Cola, Floats]:
+        """By year, without lump sums."""
+        return self._pensions if self.pieces else {}
 
     @cached_property
     def benefits(self) -> Floats:
         """(years, cohorts)"""
-        return sum((paid.sum(axis=2) for paid in self.paid.values()), np.zeros((SPAN, len(self.ages))))
+        total = np.zeros((len(self.ages), SPAN))
+        for link, pieces in self.pieces.items():
+            if not link.earlier:
+                total += pieces.by_cohort(pieces.paid, self.ages)
+        return total.T
 
     @cached_property
     def accrued_benefits(self) -> Floats:
         """(years, cohorts)"""
-        parts = (self._run_off(form, starting.copy())[:, :, 0] for form, starting in self._accrued.items())
-        return sum(parts, np.zeros((SPAN, len(self.ages))))
+        total = np.zeros((SPAN, len(self.ages)))
+        for form, listed in self._accrued.items():
+            places = _Places(listed)
+            total[:, places.cohort - self.ages.start] += _run_off(form, places.cohort, places.by_year(listed))
+        return total
 
-    def _run_off(self, form: Form, amounts: Floats) -> Floats:
-        """Turns starting amounts into payments, in place."""
-        if form.life is None:
-            return amounts
-        cohorts = np.array(self.ages)
-        survival = form.life.survival[cohorts, np.minimum(cohorts + YEARS[:, None], SPAN - 1)][:, :, None]
-        carried = survival * (1 if form.simple else 1 + form.growth)
-        for year in range(SPAN - 1):
-            amounts[year + 1] += amounts[year] * carried[year]
-        if form.simple:
-            rises = np.zeros_like(amounts)
-            for year in range(SPAN - 1):
-                rises[year + 1] = (amounts[year] + rises[year]) * carried[year]
-            amounts += form.growth * rises
-        amounts *= form.paid_share(survival)
+
+class _Places:
+    """The pairs of cohort and row that have an entry, by rising cohort."""
+
+    def __init__(self, listed: Iterable[_Entries]) -> None:
+        taken = np.zeros(SPAN * SPAN, bool)
+        for entries in listed:
+            taken[entries.place] = True
+        self.cohort, self.row = np.divmod(np.flatnonzero(taken), SPAN)
+        self._number = np.cumsum(taken) - 1
+
+    def by_year(self, listed: Sequence[_Entries]) -> Floats:
+        """(years, places)"""
+        place, year, amount = map(np.concatenate, zip(*listed, strict=True))
+        count = self.cohort.size
+        return np.bincount(year * count + self._number[place], amount, SPAN * count).astype(float).reshape(SPAN, count)
+
+
+def _run_off(form: Form, cohorts: Integers, amounts: Floats) -> Floats:
+    """Turns starting amounts (years, places) into payments, in place."""
+    if form.life is None:
         return amounts
+    survival = form.life.survival_by_year[:, cohorts]
+    carried = survival * (1 + form.growth) if form.growth and not form.simple else survival
+    for year in range(SPAN - 1):
+        amounts[year + 1] += amounts[year] * carried[year]
+    if form.simple:
+        rises = np.zeros_like(amounts)
+        for year in range(SPAN - 1):
+            rises[year + 1] = (amounts[year] + rises[year]) * carried[year]
+        amounts += form.growth * rises
+    amounts *= form.paid_share(survival)
+    return amounts
 
 
 @dataclass(eq=False)
 class Block:
-    """The members of one group and status, valued. Yearly amounts are (years, cohorts), in whole currency."""
+    """The members of one group and status, valued. Yearly amounts are (years, cohorts), in whole currency.
+
+    What is `unlinked` is the part of an amount that rests on sums of money, and so does not follow wages on a path.
+    """
 
     group: str
-    status: str  # one of STATUSES, or "entrant" for one entrant of year 0
+    status: str  # one of STATUSES, or "entrant" for one entrant, in the wages of year 0
     ledger: Ledger
     pvb: float = 0.0  # from annuity factors, not from the ledger's payments
+    opening_payroll: float = 0.0  # of the coming year, before any exit
     entered: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # pay and pensions, to reconcile
     members: Floats = field(init=False)  # today, by cohort
     actives: Floats = field(init=False)
     payroll: Floats = field(init=False)
     member_contributions: Floats = field(init=False)
+    unlinked_contributions: Floats = field(init=False)
     normal_cost: dict[str, Floats] = field(init=False)  # by cost method
+    unlinked_cost: dict[str, Floats] = field(init=False)
+    # By cohort: what the formula gives for service up to an age (a line), to those who leave at an age (a column).
+    earned: dict[int, Floats] = field(init=False)
 
     def __post_init__(self) -> None:
         shape = SPAN, len(self.ledger.ages)
         self.members = np.zeros(shape[1])
-        self.actives, self.payroll, self.member_contributions = np.zeros((3, *shape))
+        self.actives, self.payroll, self.member_contributions, self.unlinked_contributions = np.zeros((4, *shape))
         self.normal_cost = {method: np.zeros(shape) for method in COST_METHODS}
+        self.unlinked_cost = {method: np.zeros(shape) for method in COST_METHODS}
+        self.earned = defaultdict(lambda: np.zeros((SPAN, SPAN)))

@@ -38,6 +38,11 @@ class Life:
         logs = np.log(np.maximum(self.survival, 1e-300))
         return np.cumsum(logs, axis=1) - logs
 
+    @cached_property
+    def survival_by_year(self) -> Floats:
+        """(years from today, cohorts)"""
+        return self.survival[COHORTS.T, np.minimum(COHORTS.T + AGES[:, None], SPAN - 1)]
+
     def survives(self, cohort: Integers, from_age: Integers, to_age: Integers) -> Floats:
         return np.exp(self._log_alive[cohort, to_age] - self._log_alive[cohort, from_age])
 
@@ -77,11 +82,19 @@ class Form(NamedTuple):
     An annuity is paid at mid-year to the mean number alive, which stands for monthly payment.
     """
 
-    pays: Literal["annuity", "at death", "at mid-year"]
+    pays: Literal["annuity", "at death", "at mid-year", "as given"]
     life: Life | None = None
     growth: float = 0.0
     cola: Cola = NO_COLA
     simple: bool = False  # it grows by `growth` of its first amount
+    rises: bool = False  # it gets its COLA from its start
+
+    @property
+    def is_pension(self) -> bool:
+        return self.pays in ("annuity", "as given")
+
+    def level(self) -> "Form":
+        return Form(self.pays, self.life, cola=self.cola)
 
     def paid_share(self, survival: Floats) -> Floats:
         return 1 - survival if self.pays == "at death" else (1 + survival) / 2
@@ -90,15 +103,38 @@ class Form(NamedTuple):
 CASH = Form("at mid-year")
 
 
+class Phase(NamedTuple):
+    """From this age on, a benefit follows the index of this COLA."""
+
+    cola: Cola
+    age: Integers
+
+
 class Stream(NamedTuple):
     """An expected amount that starts to be paid at an age. The arrays broadcast together."""
 
     form: Form
     amount: Any
     start_age: Integers
+    indexed_until: Integers | None = None  # the age up to which it gets the COLA while it is deferred
 
     def times(self, factor: ArrayLike) -> "Stream":
         return self._replace(amount=self.amount * factor)
+
+    def phases(self, awarded: Integers, in_service: Cola | None = None) -> list[Phase]:
+        """What it follows on a path: `in_service` if it is fixed as it is earned, and then from its award on."""
+        form, phases = self.form, [Phase(NO_COLA, awarded)]
+        if self.indexed_until is not None:
+            phases = [Phase(form.cola.compounding, awarded), Phase(NO_COLA, self.indexed_until)]
+        if form.rises:
+            phases.append(Phase(form.cola.index if form.simple else form.cola.compounding, self.start_age))
+        kept = [] if in_service is None else [Phase(in_service if form.is_pension else NO_COLA, awarded)]
+        for phase, after in zip(phases, [*phases[1:], None], strict=True):
+            # A simple COLA's surprises come on top of a pension that has none.
+            passed = after and not after.cola.simple and np.array_equal(after.age, phase.age)
+            if not passed and not (kept and kept[-1].cola == phase.cola):
+                kept.append(phase)
+        return kept
 
 
 def cash_stream(amount: Floats, age: Integers, discount: Discount) -> Stream:
@@ -117,18 +153,21 @@ class Deferral(NamedTuple):
     began: Integers | None = None  # the age at which it started, if that may be in the past
     share_raised: Floats | float = 1.0  # by a simple COLA, which passes over earlier rises
 
+    @property
+    def indexed_until(self) -> Integers | None:
+        return self.starts if self.indexed else None
+
 
 def annuity_streams(life: Life, cola: Cola, when: Deferral, amount: Floats | float) -> Iterator[Stream]:
     """An amount that is in payment at `when.starts`. It is level until a year before its first COLA."""
-    rising = Form("annuity", life, cola.assumed, cola, cola.simple)
+    rising, until = Form("annuity", life, cola.assumed, cola, cola.simple, rises=True), when.indexed_until
     if cola.is_plain:
-        yield Stream(rising, amount, when.starts)
+        yield Stream(rising, amount, when.starts, until)
         return
     rises_from = np.clip(cola.last_level_age(when.starts if when.began is None else when.began), when.starts, SPAN - 1)
     raised = amount * life.survives(when.cohort, when.starts, rises_from) * (when.share_raised if cola.simple else 1.0)
-    level = Form("annuity", life, 0.0, cola)
-    yield from (Stream(level, amount, when.starts), Stream(level, -raised, rises_from))
-    yield Stream(rising, raised, rises_from)
+    yield from (Stream(rising.level(), amount, when.starts, until), Stream(rising.level(), -raised, rises_from, until))
+    yield Stream(rising, raised, rises_from, until)
 
 
 def pension_streams(couple: Couple, cola: Cola, when: Deferral, survivor_share: Floats | float) -> Iterator[Stream]:
@@ -144,14 +183,14 @@ def pension_streams(couple: Couple, cola: Cola, when: Deferral, survivor_share: 
     if not np.any(survivor_share):
         return
     for life, share in ((couple.spouse, survivor_share), (couple.both, -survivor_share)):
-        waiting = Form("annuity", life, waiting_growth, cola)
+        waiting = Form("annuity", life, waiting_growth, cola, rises=when.indexed)
         if not (when.covers_survivor and deferred):
             yield from annuity_streams(life, cola, when, share * at_start(couple.both))
-        elif waiting_growth == cola.assumed and cola.is_plain:
+        elif (when.indexed or cola == NO_COLA) and cola.is_plain:
             yield Stream(waiting, share, when.awarded)
         else:
             yield Stream(waiting, share, when.awarded)
-            yield Stream(waiting, -share * at_start(life), when.starts)
+            yield Stream(waiting, -share * at_start(life), when.starts, when.indexed_until)
             yield from annuity_streams(life, cola, when, share * at_start(life))
 
 
@@ -170,7 +209,7 @@ class Prices:
         self._tables: dict[Form, Floats] = {CASH: self.at_mid_year}
 
     def value(self, stream: Stream, cohort: Integers) -> Floats:
-        form = stream.form._replace(cola=NO_COLA)
+        form = stream.form._replace(cola=NO_COLA, rises=False)
         if form not in self._tables:
             self._tables[form] = self._table(form)
         return stream.amount * self._tables[form][cohort, stream.start_age]

@@ -1,6 +1,6 @@
 """A plan's valued blocks put together: calibrated, added up, and replenished with entrants."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from xlpension.base.arrays import Floats
-from xlpension.valuation.ledger import IN_PAYMENT, STATUSES, YEARS, Block, Link
+from xlpension.valuation.entrants import Hiring, fill, until, valued_years
+from xlpension.valuation.ledger import IN_PAYMENT, STATUSES, YEARS, Block
 from xlpension.valuation.lives import Discount, discount_factors
-from xlpension.valuation.rules import SPAN
+from xlpension.valuation.pieces import Link, Pieces, reweighted
+from xlpension.valuation.rules import SPAN, Cola
 
 MEASURES = (
     "members",
@@ -38,14 +40,6 @@ class Factors(NamedTuple):
     accrued_only: bool = False  # `actives` scales accrued rights alone, and future accruals follow the normal cost
 
 
-class Hiring(NamedTuple):
-    mode: str  # "closed", "head_count" or "payroll"
-    wage_growth: float
-    payroll_growth: float
-    head_count_growth: float
-    payroll: float | None  # the target of year 0, in whole currency
-
-
 @dataclass(frozen=True, eq=False)
 class Scaled:
     """A block after calibration and in the money unit, under one cost method."""
@@ -65,20 +59,26 @@ class Scaled:
         by_status = {"active": factors.actives, "entrant": factors.normal_cost, "death_benefit": factors.death_benefits}
         return by_status.get(status, factors.pensioners if status in IN_PAYMENT else factors.deferred) / self.unit, 0.0
 
-    def paid(self) -> Iterator[tuple[Link, Floats]]:
+    @cached_property
+    def pieces(self) -> dict[Link, Pieces]:
         for_all, for_accrued = self._benefit_factors
-        for link, paid in self.block.ledger.paid.items():
-            yield link, paid * (for_all + for_accrued * (np.arange(paid.shape[2]) == 0))
+        return reweighted(self.block.ledger.pieces, lambda _, cohort, row: for_all + for_accrued * (row == 0))
+
+    @property
+    def pensions_by_cola(self) -> dict[Cola, Floats]:
+        return {cola: paid * self._benefit_factors[0] for cola, paid in self.block.ledger.pensions_by_cola.items()}
 
     @cached_property
     def yearly(self) -> dict[str, Floats]:
-        """Each of YEARLY but benefits and liability, as (years, cohorts)."""
+        """Each of YEARLY but benefits and liability, and the parts that do not follow wages, as (years, cohorts)."""
         block = self.block
         return {
             "actives": block.actives,
             "payroll": block.payroll / self.unit,
             "normal_cost": block.normal_cost[self.method] * self.factors.normal_cost / self.unit,
             "member_contributions": block.member_contributions / self.unit,
+            "unlinked_cost": block.unlinked_cost[self.method] * self.factors.normal_cost / self.unit,
+            "unlinked_contributions": block.unlinked_contributions / self.unit,
         }
 
     @cached_property
@@ -127,29 +127,28 @@ def summed(measures: pd.DataFrame) -> dict[str, float]:
 class Valuation:
     """Amounts are in the money unit, and flows fall at mid-year. Year 0 starts on the valuation date."""
 
-    blocks: Sequence[Block]
+    blocks: Sequence[Block]  # of today's members
+    entrant_blocks: Callable[[int], Sequence[Block]]  # of each group's entrant in a year of entry
+    entrant_step: int  # between the years of entry that are valued
     factors: Mapping[str, Factors]  # by group
     discount: Discount
     method: str
     hiring: Hiring
     unit: float
     valuation_year: int
+    retirement_age: int
     death_rates: Floats | None  # (cohorts, ages) of healthy pensioners
 
     def under(self, method: str) -> "Valuation":
         return replace(self, method=method)
 
-    @cached_property
-    def _scaled(self) -> list[Scaled]:
-        return [
-            Scaled(block, self.factors.get(block.group, Factors()), self.method, self.unit, self.discount)
-            for block in self.blocks
-        ]
+    def _scaled(self, block: Block) -> Scaled:
+        return Scaled(block, self.factors.get(block.group, Factors()), self.method, self.unit, self.discount)
 
-    @property
+    @cached_property
     def current(self) -> list[Scaled]:
         """Today's members."""
-        return [part for part in self._scaled if part.block.status != "entrant"]
+        return [self._scaled(block) for block in self.blocks]
 
     @cached_property
     def by_status(self) -> pd.DataFrame:
@@ -183,22 +182,28 @@ class Valuation:
         return frame.groupby(["birth_year", "age", "status"], as_index=False).sum()
 
     def entrants(self, years: int) -> Iterator[tuple[Scaled, Floats]]:
-        """Each group's entrant of year 0, and the multiple of its amounts that joins in years 0 to `years`."""
+        """Each group's valued entrants, and the multiple of their amounts that joins in years 0 to `years`."""
         hiring, ahead = self.hiring, np.arange(years + 1)
-        pay_level = (1 + hiring.wage_growth) ** ahead
-        followed = "payroll" if hiring.mode == "payroll" else "actives"
-        growth = (1 + (hiring.payroll_growth if hiring.mode == "payroll" else hiring.head_count_growth)) ** ahead
-        if hiring.mode == "payroll" and hiring.payroll is not None:
-            growth *= hiring.payroll / max(sum(part.block.payroll[0].sum() for part in self.current), 1e-300)
-        for entrant in (part for part in self._scaled if part.block.status == "entrant" and hiring.mode != "closed"):
-            staff = [part.yearly[followed] for part in self.current if part.block.group == entrant.block.group]
-            present = _until(sum((amounts.sum(axis=1) for amounts in staff), np.zeros(SPAN)), years)
-            joining = _fill(present[0] * growth - present, _until(entrant.yearly[followed].sum(axis=1), years))
-            yield entrant, joining if hiring.mode == "payroll" else joining * pay_level
+        if hiring.mode == "closed":
+            return
+        by_payroll, weights = hiring.mode == "payroll", valued_years(self.entrant_step, years)
+        followed, pay_level = ("payroll", 1.0) if by_payroll else ("actives", (1 + hiring.wage_growth) ** ahead)
+        growth = (1 + (hiring.payroll_growth if by_payroll else hiring.head_count_growth)) ** ahead
+        if by_payroll and hiring.payroll is not None:
+            growth *= hiring.payroll / max(sum(block.opening_payroll for block in self.blocks), 1e-300)
+        for blocks in zip(*map(self.entrant_blocks, weights), strict=True):
+            valued = dict(zip(weights, map(self._scaled, blocks), strict=True))
+            staff = [part for part in self.current if part.block.group == blocks[0].group]
+            present = until(sum((part.yearly[followed].sum(axis=1) for part in staff), np.zeros(SPAN)), years)
+            # Those who leave at once are replaced too, so that the workforce does not depend on who does.
+            opening = sum(part.block.opening_payroll for part in staff) / self.unit if by_payroll else present[0]
+            per_entrant = {year: part.yearly[followed].sum(axis=1) for year, part in valued.items()}
+            joining = fill(opening * growth - present, weights, per_entrant) * pay_level
+            yield from ((part, joining * weights[year]) for year, part in valued.items())
 
     def yearly(self, years: int) -> pd.DataFrame:
         """YEARLY for the open plan, and as closed_* and entrant_* for today's members and for later ones."""
-        closed = {name: np.sum([_until(part.totals[name], years) for part in self.current], axis=0) for name in YEARLY}
+        closed = {name: np.sum([until(part.totals[name], years) for part in self.current], axis=0) for name in YEARLY}
         later = {name: np.zeros(years + 1) for name in YEARLY}
         for entrant, joining in self.entrants(years):
             heads = joining / (1 + self.hiring.wage_growth) ** np.arange(years + 1)
@@ -208,15 +213,3 @@ class Valuation:
         columns |= {f"closed_{name}": closed[name] for name in YEARLY}
         columns |= {f"entrant_{name}": later[name] for name in YEARLY}
         return pd.DataFrame({"year": np.arange(years + 1), **columns})
-
-
-def _until(amounts: Floats, years: int) -> Floats:
-    return np.pad(amounts, (0, max(years + 1 - amounts.size, 0)))[: years + 1]
-
-
-def _fill(gap: Floats, per_entrant: Floats) -> Floats:
-    """The entrants of each year who close what earlier entrants leave of the gap."""
-    joining = np.zeros(gap.size)
-    for year in range(gap.size if per_entrant[0] > 0 else 0):
-        joining[year] = max(gap[year] - joining[:year] @ per_entrant[year:0:-1], 0.0) / per_entrant[0]
-    return joining

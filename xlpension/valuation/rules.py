@@ -17,6 +17,7 @@ SPAN = 132  # ages, years of service and years ahead; a spouse may outlive the m
 YOUNGEST_ENTRY = 14
 SEXES = ("male", "female")
 COST_METHODS = ("entry_age_normal", "projected_unit_credit", "unit_credit")
+TERMINATION_STOPS = ("with_retirement_rates", "at_eligibility", "at_unreduced", "never")
 CAUSES = ("retirement", "termination", "disability", "duty_disability", "death")
 
 
@@ -33,6 +34,16 @@ class Cola(NamedTuple):
     def is_plain(self) -> bool:
         """Whether it compounds from the start of the pension."""
         return not self.simple and self.first_after == 1 and not self.first_age
+
+    @property
+    def index(self) -> "Cola":
+        """What a pension follows on a path while it gets this COLA. A fixed one brings no surprises."""
+        return NO_COLA if self.rule is None else Cola(self.assumed, self.rule, self.simple)
+
+    @property
+    def compounding(self) -> "Cola":
+        """The index of a pension that is not yet in payment."""
+        return self.index._replace(simple=False)
 
     def last_level_age(self, start_age: Integers) -> Integers:
         return np.maximum(start_age + self.first_after, self.first_age) - 1
@@ -59,6 +70,13 @@ class DeathInService(NamedTuple):
     pays_both: bool  # otherwise the more valuable of the lump sum and the pension
 
 
+class Proration(NamedTuple):
+    """A COLA that only the service before some date earns."""
+
+    colas: tuple[Cola, ...]  # in equal steps from none to the full one
+    until: float  # years from the valuation date; infinite if all service earns it
+
+
 @dataclass(frozen=True, eq=False)
 class Tier:
     career_average: bool
@@ -70,15 +88,19 @@ class Tier:
     pay_offset: float
     pay_cap: float
     threshold_growth: float
+    threshold_wage_share: float  # of a surprise in wages, that the offset and the cap follow
+    past_threshold_growth: float
     revaluation: float
+    past_revaluation: float
+    revaluation_cola: Cola  # what accrued pensions follow on a path during service
     revalued_with_wages: bool
     revaluation_without_wages: float
     vesting_service: int
     retirement_age: int
     deferred_from: int  # no leaver draws a pension before this age
     retirement_factor: Floats  # grid: 0 where nobody may retire, 1 where the pension is unreduced
-    colas: tuple[Cola, ...]  # in equal steps from none to the full one, if it is prorated
-    cola_service_until: float | None  # years from the valuation date
+    cola: Cola  # in full
+    prorations: tuple[Proration, Proration] | None  # of service before and after the valuation date
     cola_in_deferral: bool
     survivor_share: float
     survivor_cover_in_deferral: bool
@@ -87,6 +109,7 @@ class Tier:
     past_member_rate: float
     refunds: bool
     credited_interest: float
+    past_credited_interest: float
     disability: Mapping[str, Disability]  # by cause
     death: DeathInService
     attributed_by_formula: bool = False  # projected unit credit follows the formula, rather than a straight line
@@ -101,6 +124,10 @@ class Tier:
     def wage_years(self) -> int:
         """The years before it is fixed whose wages a benefit follows."""
         return self.follows_later_pay * (1 if self.career_average else self.averaging_years)
+
+    @property
+    def has_unlinked_thresholds(self) -> bool:
+        return self.threshold_wage_share != 1 and bool(self.pay_offset or np.isfinite(self.pay_cap))
 
     @property
     def is_frozen(self) -> bool:
@@ -142,8 +169,10 @@ class Tier:
 class Rates:
     """Grids of yearly rates for one group, tier and sex."""
 
-    pay_rise: Floats
+    pay_rise: Floats  # the base plan's
+    extra_wage_growth: float  # the yearly factor by which a reform's wages outgrow those, after the coming year
     termination: Floats
+    termination_stops: str  # one of TERMINATION_STOPS
     disability: Floats
     duty_disability: Floats
     reduced_retirement: Floats

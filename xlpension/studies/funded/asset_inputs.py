@@ -162,6 +162,12 @@ def asset_mix(inputs: Inputs, values: Assumptions, asset_classes: Sequence[str])
     return mix if wanted is None else _with_growth_share(mix, np.isin(known, list(growth)), values)
 
 
+def growth_share(inputs: Inputs, values: Assumptions, asset_classes: Sequence[str]) -> float:
+    marked = (row["asset_class"] for row in inputs.table(ASSET_CLASSES.key).records() if row["growth_asset"])
+    growth, mix = set(map(plain, (STOCKS_AND_BONDS[0], *marked))), asset_mix(inputs, values, asset_classes)
+    return float(sum(share for name, share in zip(asset_classes, mix, strict=True) if plain(name) in growth))
+
+
 def _require_listed(table: InputTable, rows: Sequence[int], listed: Sequence[str]) -> None:
     """A class that nothing marks as a growth asset would be held as bonds."""
     problems = Problems()

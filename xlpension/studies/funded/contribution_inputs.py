@@ -57,8 +57,9 @@ AMORTIZATION_SECTION = Section("Amortization", (
     Field("surplus_clears_layers", "A surplus clears all layers", "flag", False,
           "With a credit, the surplus then becomes the only layer.", per_plan=True),
     Field("amortization_payroll", "Amortization payroll", "number", None,
-          "Next year's, if what goes beyond the normal cost is charged on another payroll. Results show rates on the "
-          "members' payroll.", "money unit", 0.001, 1e15, optional=True),
+          "Next year's, if what goes beyond the normal cost is charged on another payroll. The sheet Position today "
+          "then shows the rate both ways; all others are on the members' payroll.", "money unit", 0.001,
+          1e15, optional=True),
 ))
 
 LAYERS = TableSpec(
@@ -100,14 +101,18 @@ _REQUIRED_RATE_ONLY = {
 _NEAR = 0.02
 
 
-def funding_policy(inputs: Inputs, values: Assumptions, flows: ExpectedFlows) -> FundingPolicy:
+def funding_policy(
+    inputs: Inputs, values: Assumptions, flows: ExpectedFlows, rate: float | None = None
+) -> FundingPolicy:
+    """Today's layers are paid off at `rate`, by default the discount rate."""
+
     def or_else(key: str, blank: float) -> float:
         return blank if values.get(key) is None else float(values[key])
 
     payroll = flows.payroll[0]
     return FundingPolicy(
         member_rate=or_else("member_rate", 0.0),
-        amortization=_amortization(inputs, values, flows),
+        amortization=_amortization(inputs, values, flows.years + 1, flows.discount_rate if rate is None else rate),
         fixed_rate=or_else("employer_rate", 0.0) if values["contribution_policy"] == "fixed" else math.nan,
         floor=float(values["employer_rate_floor"]),
         cap=or_else("employer_rate_cap", math.inf),
@@ -123,13 +128,13 @@ def _payment_growth(values: Assumptions) -> float:
     return float(next(rate for rate in rates if rate is not None))
 
 
-def _amortization(inputs: Inputs, values: Assumptions, flows: ExpectedFlows) -> Amortization:
-    growth, lines = _payment_growth(values), flows.years + 1
+def _amortization(inputs: Inputs, values: Assumptions, lines: int, rate: float) -> Amortization:
+    growth = _payment_growth(values)
     layered = values["amortization"] == "layered" and len(inputs.table(LAYERS.key))
     balances, payments = np.zeros((2, lines if layered else 0))
-    for balance, schedule in _layer_schedules(inputs, flows.discount_rate, growth) if layered else ():
+    for balance, schedule in _layer_schedules(inputs, rate, growth) if layered else ():
         years = min(schedule.size, lines)
-        balances[:years] += _balances(balance, schedule, flows.discount_rate)[:years]
+        balances[:years] += _balances(balance, schedule, rate)[:years]
         payments[:years] += schedule[:years]
     return Amortization(
         AMORTIZATION_METHODS.index(values["amortization"]),
@@ -205,8 +210,8 @@ CONTRIBUTION_CHECKS: tuple[InputCheck, ...] = (
 )
 
 
-def contribution_warnings(inputs: Inputs, liability: float, unfunded: float) -> Iterator[str]:
-    """`liability` and `unfunded` are the base plan's, today."""
+def contribution_warnings(inputs: Inputs, liability: float, unfunded: float, rate: float) -> Iterator[str]:
+    """`liability`, `unfunded` and the `rate` of interest are the base plan's, today."""
     yield from idle_warnings(inputs, _USED_ONLY_BY)
     for plan in inputs.plans:
         keys = [key for key in plan.changes if key in _REQUIRED_RATE_ONLY]
@@ -232,7 +237,6 @@ def contribution_warnings(inputs: Inputs, liability: float, unfunded: float) -> 
             f"The layers add up to {sum(layers['balance']):,.0f} and the unfunded liability is {unfunded:,.0f}. "
             "The difference is amortized as a new layer."
         )
-    rate = base["discount_rate"]
     for row, (balance, schedule) in enumerate(_layer_schedules(inputs, rate, _payment_growth(base))):
         left = _balances(balance, schedule, rate)[-1] / (1 + rate) ** schedule.size
         if abs(left) > 2.5 * _NEAR * abs(balance):

@@ -1,5 +1,8 @@
 """The assumptions behind the Dutch FTK's indexation, catch-up and cuts."""
 
+import math
+from dataclasses import replace
+
 from xlpension.base.errors import Problems
 from xlpension.fund.ftk import FtkRules
 from xlpension.inputs.assumptions import Assumptions
@@ -13,6 +16,13 @@ RECALLED = "Recalled, not verified: its result is not the statutory one."
 def _rule(key: str, label: str, kind: Kind, default: float, explanation: str, limits: tuple[float, float]) -> Field:
     unit = "years" if kind == "integer" else ""
     return Field(f"ftk_{key}", label, kind, default, explanation, unit, *limits, per_plan=True)
+
+
+def _ratio(name: str, default: float, explanation: str, limits: tuple[float, float]) -> Field:
+    return replace(
+        _rule(f"{name}_ratio", f"{name.title()} funding ratio today", "rate", default, explanation, limits),
+        optional=True,
+    )
 
 
 FTK_SECTION = Section(
@@ -59,14 +69,7 @@ FTK_SECTION = Section(
             "The rise of all pensions that would make them up. Catch-up never grants more than was missed.",
             (0.0, 2.0),
         ),
-        _rule(
-            "required_ratio",
-            "Required funding ratio in projections",
-            "rate",
-            1.18,
-            "Held constant on every path. The Dutch export sets it beside the standard model's.",
-            (1.0, 2.0),
-        ),
+        _ratio("required", 1.18, "Blank for the standard model's, from the sheet Strategic mix.", (1.0, 2.0)),
         _rule(
             "minimum_ratio",
             "Minimum funding ratio",
@@ -75,13 +78,21 @@ FTK_SECTION = Section(
             "1 plus the minimum required own funds (Besluit FTK 11). Most funds report 104.0% to 104.4%.",
             (1.0, 1.2),
         ),
-        _rule(
-            "critical_ratio",
-            "Critical funding ratio",
-            "rate",
+        _ratio(
+            "critical",
             0.90,
-            f"Below it the recovery plan falls short and pensions are cut. 0% turns this cut off. {RECALLED}",
+            "Below it a recovery plan without indexation falls short, and pensions are cut. Blank has it worked out, "
+            f"and 0% turns this cut off. {RECALLED}",
             (0.0, 1.5),
+        ),
+        Field(
+            "ftk_ratios_follow",
+            "Both ratios follow rates and reforms",
+            "flag",
+            True,
+            "They move with each path's curve and rights, and with a reform's mix, hedge and contributions. That "
+            "needs the sheet Strategic mix. 'no' holds them at today's.",
+            per_plan=True,
         ),
         _rule(
             "cut_spread_years",
@@ -113,15 +124,15 @@ FTK_SECTION = Section(
 FTK_KEYS = tuple(field.key for field in FTK_SECTION.fields)
 
 
-def ftk_rules(values: Assumptions) -> FtkRules:
+def ftk_rules(values: Assumptions, required_ratio: float, critical_ratio: float) -> FtkRules:
     return FtkRules(
         threshold=float(values["ftk_threshold"]),
         expected_yardstick=float(values["ftk_expected_yardstick"]),
         discount_rate=float(values["ftk_indexation_discount_rate"]),
         catch_up_share=float(values["ftk_catch_up_share"]),
-        required_ratio=float(values["ftk_required_ratio"]),
+        required_ratio=float(required_ratio),
         minimum_ratio=float(values["ftk_minimum_ratio"]),
-        critical_ratio=float(values["ftk_critical_ratio"]),
+        critical_ratio=float(critical_ratio),
         cut_spread_years=float(values["ftk_cut_spread_years"]),
         shortfalls_before_cut=float(values["ftk_shortfalls_before_cut"]),
         opening_shortfalls=float(values["ftk_shortfalls_so_far"]),
@@ -131,7 +142,7 @@ def ftk_rules(values: Assumptions) -> FtkRules:
 
 def check_ftk(values: Assumptions, problems: Problems) -> None:
     for lower, name in (("ftk_minimum_ratio", "minimum"), ("ftk_critical_ratio", "critical")):
-        if values[lower] > values["ftk_required_ratio"]:
+        if (values[lower] or 0.0) > (values["ftk_required_ratio"] or math.inf):
             cause = f"The {name} funding ratio of {values[lower]:.1%} is above the required one."
             remedy = f"Lower {lower}, or raise ftk_required_ratio."
             problems.add(values.where(lower, "ftk_required_ratio"), cause, remedy)

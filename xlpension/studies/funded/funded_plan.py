@@ -17,9 +17,9 @@ from xlpension.base.execution import Execution
 from xlpension.fund.indexation import IndexationRule
 from xlpension.fund.longevity import LongevityExposure
 from xlpension.fund.path_rates import single_rates, valuation_curves
-from xlpension.fund.policy import Discounting, FundPolicy
+from xlpension.fund.policy import Discounting, FundPolicy, WholeCurve
 from xlpension.fund.projection import Fund
-from xlpension.inputs.assumptions import Assumptions, Inputs
+from xlpension.inputs.assumptions import Assumptions, Inputs, Plan
 from xlpension.inputs.memo import Memo
 from xlpension.inputs.reader import InputCheck, can_build
 from xlpension.inputs.schema import Field, Section
@@ -41,7 +41,15 @@ from xlpension.studies.funded.exhibits import Captions, economy_sheet, funded_sh
 from xlpension.studies.funded.plan_exhibits import mixes_table, plan_sheets, position_sheet
 from xlpension.studies.funded.restoration_inputs import discount_rule, rising
 from xlpension.studies.funded.simulation import FundedModel, simulate
-from xlpension.studies.funded.stress import AS_ASSUMED, STRESSES, check_stresses, funding_period_of, stress_table
+from xlpension.studies.funded.stress import (
+    AS_ASSUMED,
+    STRESSES,
+    StressBasis,
+    check_stresses,
+    funding_period_of,
+    on_amortization_payroll,
+    stress_table,
+)
 from xlpension.studies.study import Findings
 from xlpension.valuation.flows import ExpectedFlows
 
@@ -87,6 +95,9 @@ class PlanBenefits:
     indexation: tuple[IndexationRule, ...]
     flows_at: Callable[[float], ExpectedFlows] | None = None  # the same cash flows, valued at another rate
     flows_over: Callable[[int], ExpectedFlows] | None = None  # the same, for another number of years
+    whole_curve: Callable[[float], WholeCurve] | None = (
+        None  # what takes their value from today's one rate to the curve
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,20 +137,32 @@ FUNDING_CHECKS: tuple[InputCheck, ...] = (
 )
 
 
-def opening_curve(inputs: Inputs, memo: Memo, values: Assumptions, whole_curve: bool = True) -> ZeroCurve | None:
+def opening_curve(inputs: Inputs, memo: Memo, values: Assumptions, accrued_cash_flows: bool = True) -> ZeroCurve | None:
     """What a plan discounts on today, or None if that is the discount rate.
 
-    Only flows that accrue cash flows use the `whole_curve`; for the others it is flat at the single rate.
+    The floor and the cap on the single rate move the whole curve, but not that of `accrued_cash_flows`.
     """
     if values["discounting"] == "flat":
         return None
-    curves = memo.get(economy_source, inputs).first_curves
-    if not curves:
+    curve, rate = _curve_and_rate(values, memo.get(economy_source, inputs))
+    if values["discount_curve"] == "single_rate":
+        return ZeroCurve.from_rates([1], [rate])
+    shift = 0.0 if accrued_cash_flows else np.log1p(rate) - np.log1p(curve.zero_rates(values["discount_maturity"]))
+    return ZeroCurve(curve.maturities, curve.log_prices - shift * curve.maturities)
+
+
+def _curve_and_rate(values: Assumptions, source: EconomySource) -> tuple[ZeroCurve, float]:
+    if not source.first_curves:
         raise _no_curves(values, "discounting")
     settings = (values[f"discount_{key}"] for key in ("spread", "maturity", "floor", "cap"))
     discounting = Discounting(discount_rule(values), *settings)
-    own = valuation_curves(curves, discounting)
-    return own.today() if whole_curve else ZeroCurve.from_rates([1], single_rates(own, discounting)[0])
+    own = valuation_curves(source.first_curves, discounting)
+    return own.today(), float(single_rates(own, discounting)[0, 0])
+
+
+def opening_rate(values: Assumptions, source: EconomySource) -> float:
+    """The one rate at which a plan amortizes today."""
+    return float(values["discount_rate"]) if values["discounting"] == "flat" else _curve_and_rate(values, source)[1]
 
 
 def funded_plan_model(inputs: Inputs, memo: Memo, benefits_of: Callable[[Assumptions], PlanBenefits]) -> PlanModel:
@@ -150,7 +173,9 @@ def funded_plan_model(inputs: Inputs, memo: Memo, benefits_of: Callable[[Assumpt
         try:
             valued[plan.name] = benefits = benefits_of(plan.values)
             policy = _policy(inputs, plan.values, benefits, source)
-            funds[plan.name] = Fund(benefits.flows, policy, _exposure(longevity, benefits.flows, base))
+            at_market = longevity and policy.discounting and benefits.flows_at
+            exposed = at_market(opening_rate(plan.values, source)) if at_market else benefits.flows
+            funds[plan.name] = Fund(benefits.flows, policy, _exposure(longevity, exposed, base))
         except InputError as error:
             problems.include(error)
     problems.raise_if_any()
@@ -172,12 +197,15 @@ def _exposure(longevity: LongevityRisk | None, flows: ExpectedFlows, base: Assum
 
 
 def _policy(inputs: Inputs, values: Assumptions, benefits: PlanBenefits, source: EconomySource) -> FundPolicy:
-    flows = benefits.flows
+    flows, rate = benefits.flows, opening_rate(values, source)
+    discounting = steering_inputs.discounting_policy(values, flows, benefits.flows_at)
+    if discounting and discounting.grid and benefits.whole_curve and values["discount_curve"] == "whole":
+        discounting = replace(discounting, whole=benefits.whole_curve(rate))
     return FundPolicy(
         asset_inputs.asset_policy(inputs, values, source.economy.asset_classes),
-        contribution_inputs.funding_policy(inputs, values, flows),
+        contribution_inputs.funding_policy(inputs, values, flows, rate),
         benefits.indexation,
-        steering_inputs.discounting_policy(values, flows, benefits.flows_at),
+        discounting,
         steering_inputs.steering_policy(values, flows, benefits.indexation),
         steering_inputs.interest_hedge(values, flows),
     )
@@ -193,6 +221,8 @@ def funded_findings(inputs: Inputs, model: PlanModel, title: str, execution: Exe
     base, source = inputs.base, model.source
     simulated = simulate(model, base.where("paths"), execution)
     tables = simulated.tables | {"stress": _stresses(inputs, model), "funding_period": _funding_periods(inputs, model)}
+    if base["amortization_payroll"] and model.base.flows.payroll[0] > 0:
+        tables["amortization_payroll_rate"] = on_amortization_payroll(model.funds, tables["stress"])
     captions = Captions(
         title=title,
         plans={plan.name: plan.description for plan in inputs.plans},
@@ -213,8 +243,18 @@ def funded_findings(inputs: Inputs, model: PlanModel, title: str, execution: Exe
 
 
 def _stresses(inputs: Inputs, model: PlanModel) -> pd.DataFrame:
-    inflation = {plan.name: plan.values["inflation"] for plan in inputs.plans}
-    return stress_table(model.funds, inputs.table(STRESSES.key), inflation, model.source.first_curves)
+    outlooks = {plan.name: _stress_basis(plan, model) for plan in inputs.plans}
+    return stress_table(model.funds, inputs.table(STRESSES.key), outlooks, model.source.first_curves)
+
+
+def _stress_basis(plan: Plan, model: PlanModel) -> StressBasis:
+    """An expected return that a reform does not fill in is the base plan's, and moves with the mix and its costs."""
+    assets, base = model.funds[plan.name].policy.assets, model.base.policy.assets
+    extra, response = model.source.against(assets.mix, base.mix)
+    extra = (extra + base.cost_rate - assets.cost_rate) * ("expected_return" not in plan.changes)
+    expected = assets.smoothing.expected_return + extra
+    level = expected - response * base.smoothing.expected_return if response != 1 or extra else 0.0
+    return StressBasis(plan.values["inflation"], expected, level, response)
 
 
 def _funding_periods(inputs: Inputs, model: PlanModel) -> pd.DataFrame:
@@ -237,11 +277,17 @@ def funding_warnings(inputs: Inputs, model: PlanModel, stresses: pd.DataFrame | 
     """All that need no random paths."""
     yield from model.warnings
     yield from economy_input_warnings(inputs)
+    if not (model.why_no_values or model.market_curve):
+        yield (
+            "The scenarios have no zero rates, so the rights at the horizon are closed at the mean risk-free rate of "
+            "the last year. Add zero rates, or lengthen the horizon."
+        )
     stresses = _stresses(inputs, model) if stresses is None else stresses
     assumed = stresses[stresses["stress"] == AS_ASSUMED]
     liability, actuarial_assets = assumed[["liability", "actuarial_assets"]].iloc[0]
     yield from asset_inputs.asset_warnings(inputs, liability)
-    yield from contribution_inputs.contribution_warnings(inputs, liability, liability - actuarial_assets)
+    rate = opening_rate(inputs.base, model.source)
+    yield from contribution_inputs.contribution_warnings(inputs, liability, liability - actuarial_assets, rate)
     yield from steering_inputs.steering_warnings(inputs)
     for key, ratios, amount in (
         ("employer_rate", "rates", "payroll"),

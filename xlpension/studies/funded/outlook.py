@@ -37,7 +37,8 @@ CUTS = ("probability", "probability_so_far", "mean_cut", "mean_cut_so_far")
 
 _OVER_PAYROLL = (*COMPONENTS, "employer_rate", "required_rate")
 _OVER_LIABILITY = ("funding_ratio", "market_funding_ratio")
-_LEAST_PAYROLL, _LEAST_LIABILITY = 1e-2, 1e-3  # each over its highest so far
+# Each over its highest so far. Between the two shares of payroll, a rate has its row but no figures.
+_LEAST_PAYROLL, LAST_ROW_PAYROLL, _LEAST_LIABILITY = 0.1, 1e-2, 1e-3
 _LEAST_CUT = 1e-6
 
 
@@ -48,6 +49,7 @@ class PlanOutlook:
     depletion: Mapping[str, float]
     cuts: Floats | None  # (CUTS, years + 1), of a steered fund
     paths: int
+    ftk_ratios: Mapping[str, Mapping[str, Floats]]  # the statistics of the required and the critical one
 
 
 def outlook_bytes(paths: int, years: int, asset_classes: int) -> float:
@@ -56,9 +58,9 @@ def outlook_bytes(paths: int, years: int, asset_classes: int) -> float:
     return 8.0 * paths * (years + 1) * (2 * asset_classes + 6 + kept)
 
 
-def years_with_payroll(payroll: Floats) -> Flags:
+def years_with_payroll(payroll: Floats, least: float = _LEAST_PAYROLL) -> Flags:
     """Once a closed plan's payroll has all but gone, shares of it mean nothing."""
-    return payroll > _LEAST_PAYROLL * np.maximum.accumulate(payroll)
+    return payroll > least * np.maximum.accumulate(payroll)
 
 
 def years_with_liability(liability: Floats) -> Flags:
@@ -78,7 +80,7 @@ def simulate_outlook(
     keep_base = any(fund.owes_the_same_as(base) for fund in reforms)
     base_owed: dict[int, Obligations] = {}
 
-    def project(fund: Fund, number: int) -> tuple[Floats, Integers, Floats | None]:
+    def project(fund: Fund, number: int) -> tuple[Floats, Integers, Floats | None, dict[str, Floats]]:
         projection = fund.project(scenarios[number], base_owed.get(number) if fund.owes_the_same_as(base) else None)
         if fund is base and keep_base:
             base_owed[number] = projection.owed
@@ -88,20 +90,22 @@ def simulate_outlook(
         if projection.funding:
             books = projection.owed, projection.accounts, projection.funding
             _record_funding(*books, ratios, starts[number], sums[len(AMOUNTS) :])
-        return sums, depletion_years(projection.accounts.sponsor_support), _sum_cuts(projection)
+        ftk = {"required": projection.ftk.required, "critical": projection.ftk.critical} if projection.ftk else {}
+        return sums, depletion_years(projection.accounts.sponsor_support), _sum_cuts(projection), ftk
 
     outlooks: dict[str, PlanOutlook] = {}
     for name, fund in funds.items():
         step, share = f"Projecting plan {name}", 0.5 / len(funds)
         blocks = execution.map(partial(project, fund), range(len(scenarios)), step, share)
-        sums, depleted, cuts = zip(*blocks, strict=True)
+        sums, depleted, cuts, ftk = zip(*blocks, strict=True)
         shared = of_obligations if outlooks and fund.owes_the_same_as(base) else ()
         own = {key: samples for key, samples in zip(keys, ratios, strict=True) if key not in shared}
         statistics = {key: next(iter(outlooks.values())).ratios[key] for key in shared}
         statistics |= zip(own, execution.map(summarise, list(own.values()), step, share), strict=True)
         means, depletion = dict(zip(amounts, np.sum(sums, axis=0) / paths, strict=True)), np.concatenate(depleted)
         mean_cuts = None if cuts[0] is None else np.sum(cuts, axis=0) / paths
-        outlooks[name] = PlanOutlook(statistics, means, summarise_depletion(depletion), mean_cuts, paths)
+        ftk_ratios = {key: summarise(np.hstack([block[key] for block in ftk])) for key in ftk[0]}
+        outlooks[name] = PlanOutlook(statistics, means, summarise_depletion(depletion), mean_cuts, paths, ftk_ratios)
     return outlooks
 
 
@@ -122,8 +126,13 @@ def outlook_tables(outlooks: Mapping[str, PlanOutlook]) -> dict[str, pd.DataFram
         parts = [(name, key, outlook) for name, outlook in outlooks.items() for key in keys]
         labels = [{"plan": name} | ({label: key} if label else {}) for name, key, _ in parts]
         frame = _by_year(labels, [outlook.ratios[key] for _, key, outlook in parts])
-        shown = np.concatenate([_years_shown(key, outlook.mean_amounts) for _, key, outlook in parts])
-        return frame if shown.all() else frame[shown].reset_index(drop=True)
+        listed, shown = (
+            np.concatenate([_years_shown(key, outlook.mean_amounts, least) for _, key, outlook in parts])
+            for least in (LAST_ROW_PAYROLL, _LEAST_PAYROLL)
+        )
+        if not shown.all():
+            frame.loc[~shown, frame.columns[len(labels[0]) + 1 :]] = np.nan
+        return frame if listed.all() else frame[listed].reset_index(drop=True)
 
     plans, base = [{"plan": name} for name in outlooks], next(iter(outlooks.values()))
     tables = {
@@ -134,6 +143,11 @@ def outlook_tables(outlooks: Mapping[str, PlanOutlook]) -> dict[str, pd.DataFram
     }
     if any(outlook.cuts is not None for outlook in outlooks.values()):
         tables["pension_cuts"] = _by_year(plans, [_cut_columns(outlook) for outlook in outlooks.values()])
+    ftk = [(name, *item) for name, outlook in outlooks.items() for item in outlook.ftk_ratios.items()]
+    if ftk:
+        tables["ftk_ratios"] = _by_year(
+            [{"plan": name, "ratio": key} for name, key, _ in ftk], [each for *_, each in ftk]
+        )
     return tables
 
 
@@ -144,9 +158,9 @@ def _by_year(labels: Sequence[Mapping[str, str]], parts: Sequence[Mapping[str, F
     return pd.DataFrame(columns | {key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
 
 
-def _years_shown(key: str, means: Mapping[str, Floats]) -> Flags:
+def _years_shown(key: str, means: Mapping[str, Floats], least_payroll: float) -> Flags:
     if key in _OVER_PAYROLL:
-        return years_with_payroll(means["payroll"])
+        return years_with_payroll(means["payroll"], least_payroll)
     return years_with_liability(means["liability"]) | (key not in _OVER_LIABILITY)
 
 

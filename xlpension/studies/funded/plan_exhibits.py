@@ -35,6 +35,7 @@ def plan_sheets(tables: Tables, captions: Captions, on_market: bool) -> list[She
     return [
         _employer_sheet(tables, captions),
         *([_cuts_sheet(tables["pension_cuts"], captions)] if "pension_cuts" in tables else []),
+        *([_ratios_sheet(tables["ftk_ratios"], captions)] if "ftk_ratios" in tables else []),
         fan_sheet("Market funding ratio", meaning, tables["market_funding_ratio"], captions),
         _stress_sheet(tables["stress"], captions),
     ]
@@ -75,6 +76,11 @@ def position_sheet(tables: Tables, captions: Captions) -> Sheet:
     costs |= {"employer_rate": "Employers pay", "required_rate": "Required of employers"}
     rate_columns = [PLAN, DESCRIPTION, Column("payroll", "Payroll", amounts)]
     rate_columns += [Column(key, header, PERCENT_2, group="Share of payroll") for key, header in costs.items()]
+    if (quoted := tables.get("amortization_payroll_rate")) is not None:
+        first = quoted[quoted["year"] == 0].set_index("plan")
+        for key, header in (("amortization_rate", "Amortization"), ("employer_rate", "Employers pay")):
+            rates[f"quoted_{key}"] = rates["plan"].map(first[key])
+            rate_columns.append(Column(f"quoted_{key}", header, PERCENT_2, group="With the amortization payroll"))
     blocks = [Table("Funding", today, columns, note), Table("Contributions in the coming year", rates, rate_columns)]
     subtitle = f"At the valuation date, in {captions.money}. No random paths enter."
     return Sheet("Position today", "Position today", subtitle, blocks)
@@ -124,6 +130,14 @@ def _cuts_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
     return Sheet("Cuts", "Cuts of pensions", f"{meaning} {captions.real_world}", [table], charts)
 
 
+def _ratios_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
+    columns = [PLAN, Column("ratio", "Ratio", TEXT), YEAR, *percentile_columns(PERCENT_1)]
+    meaning = "Pensions are cut below the critical ratio, from which a recovery plan just reaches the required one."
+    return Sheet(
+        "FTK ratios", "Required and critical ratios", f"{meaning} {captions.real_world}", [Table("", frame, columns)]
+    )
+
+
 def _by_plan(table: Table, key: str, captions: Captions) -> list[Series]:
     return [Series(key, plan, rows_where(table, plan=plan)) for plan in captions.plans]
 
@@ -161,7 +175,7 @@ def _stress_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
 
     charts = [chart(key, plan) for plan in captions.plans for key in ("funding_ratio", second_ratio(plan))]
     subtitle = (
-        "Paths without chance, from the sheet Stresses. Returns are the stress's or expected_return, whatever a "
-        f"plan's mix. Amounts are in {captions.money} of each year."
+        "Paths without chance, from the sheet Stresses. Returns are the stress's or expected_return, and move with "
+        f"a reform's mix. Amounts are in {captions.money} of each year."
     )
     return Sheet("Stress tests", "Stress tests", subtitle, [_stress_overview(frame, captions), table], charts)

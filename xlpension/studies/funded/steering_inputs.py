@@ -35,9 +35,11 @@ _DISCOUNTING = Section("Discounting that follows the market", (
     *DISCOUNTING_FIELDS,
     Field("discount_spread", "Spread over the curve", "rate", 0.0, "Compounded onto every zero rate.", "a year",
           -0.03, 0.08, per_plan=True),
+    Field("discount_curve", "Liabilities are valued on", "choice", "whole",
+          "The 'whole' curve, or the 'single_rate' below.", choices=("whole", "single_rate"), per_plan=True),
     Field("discount_maturity", "Maturity of the single rate", "integer", 20,
-          "A career-average plan under unit credit is valued on the whole curve, and any other at this one zero rate. "
-          "Both amortize at it.", "years", 1, 100, per_plan=True),
+          "Deficits are amortized at this one zero rate. Its floor and cap move the whole curve with it, except in a "
+          "career-average plan under unit credit.", "years", 1, 100, per_plan=True),
     Field("discount_floor", "Lowest single rate", "rate", 0.0, "", "a year", -0.02, 0.2, per_plan=True),
     Field("discount_cap", "Highest single rate", "rate", 0.12, "", "a year", 0, 0.25, per_plan=True),
     Field("interest_hedge", "Interest hedge", "rate", 0.0,
@@ -52,7 +54,7 @@ _STEERING = Section("Steering a career-average fund", (
     ),
     Field("indexation_yardstick", "Full indexation follows", "choice", "prices", "", choices=("prices", "wages"),
           per_plan=True),
-    *RESTORATION_FIELDS[1:],
+    *(replace(field, unit=field.unit.replace("pensionable pay", "payroll")) for field in RESTORATION_FIELDS[1:]),
 ))
 # fmt: on
 STEERING_SECTIONS = (_DISCOUNTING, _STEERING, FTK_SECTION)
@@ -60,12 +62,13 @@ STEERING_SECTIONS = (_DISCOUNTING, _STEERING, FTK_SECTION)
 _USED_ONLY_BY: UsedOnlyBy = {
     **USED_ONLY_BY,
     **dict.fromkeys(
-        ("discount_spread", "discount_maturity", "discount_floor", "discount_cap"), ("discounting", METHODS[1:])
+        ("discount_spread", "discount_curve", "discount_maturity", "discount_floor", "discount_cap"),
+        ("discounting", METHODS[1:]),
     ),
     "indexation_yardstick": ("restoration", (*ORDERS[1:], FTK)),
     **dict.fromkeys(FTK_KEYS, ("restoration", (FTK,))),
 }
-_CAREER_AVERAGE_ONLY = "needs a career-average plan under unit credit"
+_CAREER_AVERAGE_ONLY = "needs a career-average plan under unit credit, on the whole curve"
 
 
 @once_per_flows
@@ -116,7 +119,8 @@ def steering_policy(
         raise refuse(location, "This policy needs conditional indexation, of which the valuation assumes none.", remedy)
     follows_wages = values["indexation_yardstick"] == "wages"
     if values["restoration"] == FTK:
-        return SteeringPolicy(ftk_rules(values), follows_wages)
+        ratios = (values[f"ftk_{name}_ratio"] or 0.0 for name in ("required", "critical"))  # blanks are found later
+        return SteeringPolicy(ftk_rules(values, *ratios), follows_wages)
     real_growth = (1 + values["wage_growth"]) / (1 + values["inflation"]) - 1 if follows_wages else 0.0
     return SteeringPolicy(restoration_rule(values, values["inflation"], real_growth), follows_wages)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,12 +27,15 @@ from xlpension.studies.funded.outlook import years_with_liability, years_with_pa
 AS_ASSUMED = "As assumed"
 LONGEST_FUNDING_PERIOD = 200
 _ROUNDING = 1e-8
+# Reports round their layers, and smoothing leaves crumbs for ever, so a funded ratio that shows as 100.0% is full.
+NEARLY_FUNDED = 5e-4
 
 # fmt: off
 STRESSES = TableSpec(
     "stresses", "Stresses",
     "Optional. Paths without chance; rows with one name make one path. Year 1 is the coming year, and a blank last "
-    "year is the horizon. A blank rate follows the assumptions. Returns are the whole portfolio's. The shift moves "
+    "year is the horizon. A blank rate follows the assumptions. Returns are those of the base plan's whole "
+    "portfolio, and another mix moves with them as it does in the economy. The shift moves "
     "all zero rates from the end of the first year, and is undone a year after the last. It moves the liability and "
     "the hedge, not the bonds: enter their gain or loss in the return.",
     (Field("stress", "Stress", "text", aliases=("name",)),
@@ -46,6 +50,15 @@ STRESSES = TableSpec(
 )
 # fmt: on
 _RATES = tuple(field.key for field in STRESSES.columns[3:])
+
+
+class StressBasis(NamedTuple):
+    """A plan's rates on the assumptions. It earns `level` plus `response` times a return entered for the base mix."""
+
+    inflation: float
+    expected_return: float
+    level: float = 0.0
+    response: float = 1.0
 
 
 def without_investment_costs(fund: Fund) -> Fund:
@@ -96,22 +109,23 @@ def _stressed_curves(market: PathCurves, shifts: Floats) -> PathCurves:
     return forward._replace(constants=constants, average=market.average)
 
 
-def _stressed_path(fund: Fund, inflation: float, market: PathCurves | None, rows: list[dict]) -> Scenarios:
+def _stressed_path(fund: Fund, basis: StressBasis, market: PathCurves | None, rows: list[dict]) -> Scenarios:
     years = fund.flows.years
-    usual = fund.policy.assets.smoothing.expected_return, 0.0, inflation, fund.flows.wage_growth, 0.0
+    usual = basis.expected_return, 0.0, basis.inflation, fund.flows.wage_growth, 0.0
     rates = {key: np.full(years, float(rate)) for key, rate in zip(_RATES, usual, strict=True)}
     for row in rows:
         for key in _RATES:
             if row[key] is not None:
-                rates[key][row["first_year"] - 1 : row["last_year"]] = row[key]
-    path = steady_path(fund, inflation, rates["return"] + rates["return_change"])
+                rate = max(basis.level + basis.response * row[key], -0.99) if key == "return" else row[key]
+                rates[key][row["first_year"] - 1 : row["last_year"]] = rate
+    path = steady_path(fund, basis.inflation, rates["return"] + rates["return_change"])
     curves = _stressed_curves(market, rates["rate_shift"]) if market else None
     inflation_path, wages = 1 + rates["inflation"][:, None], 1 + rates["wage_growth"][:, None]
     return path._replace(inflation=inflation_path, wage_growth=wages, curves=curves)
 
 
 def stress_table(
-    funds: Mapping[str, Fund], stresses: InputTable, inflation: Mapping[str, float], market: PathCurves | None
+    funds: Mapping[str, Fund], stresses: InputTable, bases: Mapping[str, StressBasis], market: PathCurves | None
 ) -> pd.DataFrame:
     """Every plan on every path. A ratio is blank where there is next to nothing to divide by.
 
@@ -123,13 +137,27 @@ def stress_table(
     parts, labels = [], []
     for plan, fund in funds.items():
         for name, rows in paths.values():
-            path = _stressed_path(fund, inflation[plan], market, rows)
+            path = _stressed_path(fund, bases[plan], market, rows)
             parts.append(_figures(without_investment_costs(fund).project(path)))
             labels.append((plan, name))
     lines = len(parts[0]["assets"])
     plans, names = (np.repeat(label, lines) for label in zip(*labels, strict=True))
     figures = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
     return pd.DataFrame({"plan": plans, "stress": names, "year": np.tile(np.arange(lines), len(parts)), **figures})
+
+
+def on_amortization_payroll(funds: Mapping[str, Fund], stresses: pd.DataFrame) -> pd.DataFrame:
+    """The employers' rate as a report quotes it, on the assumptions: each part over its own payroll."""
+    path = stresses[(stresses["stress"] == AS_ASSUMED) & stresses["employer_rate"].notna()]
+    policies = {name: fund.policy.contributions for name, fund in funds.items()}
+    ratio = {
+        name: policy.amortization_payroll for name, policy in policies.items() if isinstance(policy, FundingPolicy)
+    }
+    payroll = path["payroll"] * path["plan"].map(ratio)
+    own_cost = (path["normal_cost"] + path["expenses"] - path["member_contributions"]) / path["payroll"]
+    beyond = np.maximum(path["amortization"], 0.0) / payroll + np.minimum(path["amortization"], 0.0) / path["payroll"]
+    rates = {"normal_cost_rate": own_cost, "amortization_rate": beyond, "employer_rate": own_cost + beyond}
+    return path[["plan", "year"]].assign(amortization_payroll=payroll, **rates).reset_index(drop=True)
 
 
 def _figures(projection: Projection) -> dict[str, Floats]:
@@ -177,12 +205,14 @@ def funding_period_of(fund: Fund) -> float:
     projection = Fund(fund.flows, replace(on_assumptions.policy, assets=unsmoothed)).project(path)
     payments, payroll = projection.accounts.amortization[:, 0], fund.flows.payroll
     unfunded = (projection.owed.liability - projection.accounts.assets)[:, 0]
-    if unfunded[0] <= _ROUNDING * projection.owed.liability[0, 0]:
+    if unfunded[0] <= NEARLY_FUNDED * (liability := projection.owed.liability[:, 0])[0]:
         return 0.0
     if not isinstance(funding, FundingPolicy) or math.isnan(funding.fixed_rate):
         # These payments aim at exactly zero, which the fund's own books meet far more closely than a roll-forward.
         solvent = np.cumsum(projection.accounts.sponsor_support[:-1, 0]) <= _ROUNDING * abs(unfunded[0])
-        for year in np.flatnonzero(solvent & (unfunded[1:] <= _ROUNDING * unfunded[:-1]))[:1]:
+        # An open period only ever shrinks a deficit, so the last payment must also clear most of what was left.
+        cleared = (unfunded[1:] <= NEARLY_FUNDED * liability[1:]) & (unfunded[1:] <= unfunded[:-1] / 2)
+        for year in np.flatnonzero(solvent & cleared)[:1]:
             return float(year + min(unfunded[year] / (unfunded[year] - unfunded[year + 1]), 1.0))
         return math.inf
     if payroll[-2] > 0:

@@ -12,6 +12,7 @@ from xlpension.base.arrays import Floats, Integers
 from xlpension.base.compiled import compiled
 from xlpension.base.execution import Execution
 from xlpension.base.vector_math import SparseRows, dot, sparse_product, sparse_rows
+from xlpension.fund.closing import LongRun, long_run
 from xlpension.fund.projection import Fund, Projection
 from xlpension.fund.stakes import CohortLedger, MemberStakes, sponsor_stakes
 from xlpension.measures.control_variates import Moments, moments
@@ -41,8 +42,8 @@ class PlanValue:
 class StakeValuer:
     """Values all plans on one block of risk-neutral paths. All must have the same cohorts."""
 
-    def __init__(self, funds: Sequence[Fund], young_below: int, tax_shares: Floats) -> None:
-        self._funds = funds
+    def __init__(self, funds: Sequence[Fund], young_below: int, tax_shares: Floats, outlook: LongRun) -> None:
+        self._funds, self._outlook = funds, outlook
         self._young = int(np.searchsorted(funds[0].flows.cohorts.ages, young_below))
         self._ledgers = {flows: CohortLedger(flows) for flows in {fund.flows for fund in funds}}
         self._tax_shares: SparseRows = sparse_rows(tax_shares)
@@ -52,7 +53,7 @@ class StakeValuer:
     ) -> tuple[Floats, Floats]:
         """The outcomes (outcomes, paths) in the order of PlanValue, and the discounted excess investment gains."""
         cohorts, member_rate = len(members.rights), fund.policy.contributions.member_rate
-        sponsor = sponsor_stakes(projection, member_rate, discount)
+        sponsor = sponsor_stakes(projection, member_rate, discount, members.closing)
         outcomes = np.empty((2 * cohorts + len(GROUPS), discount.shape[1]))
         participants, taxpayers = outcomes[:cohorts], outcomes[cohorts : 2 * cohorts]
         in_money = fund.flows.cohorts.member_contributions is not None
@@ -62,8 +63,8 @@ class StakeValuer:
         outcomes[2 * cohorts :] = [*self._young_and_old(participants), *self._young_and_old(taxpayers), sponsor.residue]
         return outcomes, sponsor.excess_gains
 
-    def member_stakes(self, fund: Fund, projection: Projection, discount: Floats) -> MemberStakes:
-        return self._ledgers[fund.flows].member_stakes(projection, discount)
+    def member_stakes(self, fund: Fund, projection: Projection, scenarios: Scenarios) -> MemberStakes:
+        return self._ledgers[fund.flows].member_stakes(fund, projection, scenarios, self._outlook)
 
     def _young_and_old(self, by_cohort: Floats) -> tuple[Floats, Floats]:
         return by_cohort[: self._young].sum(axis=0), by_cohort[self._young :].sum(axis=0)
@@ -71,7 +72,7 @@ class StakeValuer:
     def block_moments(self, scenarios: Scenarios, exact: ExactPrices) -> list[tuple[Moments, float]]:
         base, discount = self._funds[0], scenarios.discount
         base_projection = base.project(scenarios)
-        base_members = self.member_stakes(base, base_projection, discount)
+        base_members = self.member_stakes(base, base_projection, scenarios)
         base_outcomes, base_gains = self.stakes(base, base_projection, base_members, discount)
         wage_controls = self._wage_controls(base_members, scenarios, exact)
         size = abs(base_projection.owed.liability[0, 0]) + base_projection.owed.payroll[0, 0]
@@ -85,7 +86,7 @@ class StakeValuer:
                 projection, members = fund.project(scenarios, base_projection.owed), base_members
             else:
                 projection = fund.project(scenarios)
-                members = self.member_stakes(fund, projection, discount)
+                members = self.member_stakes(fund, projection, scenarios)
             outcomes, gains = self.stakes(fund, projection, members, discount)
             imbalance = _imbalance(fund, outcomes, gains)
             outcomes[-1] -= gains
@@ -142,7 +143,7 @@ def simulate_values(
 ) -> dict[str, PlanValue]:
     listed = list(funds.values())
     shares = tax_shares(mean_pension_levels(listed[0], scenarios, execution)) if callable(tax_shares) else tax_shares
-    valuer = StakeValuer(listed, young_below, shares)
+    valuer = StakeValuer(listed, young_below, shares, long_run(scenarios[0], exact))
     blocks = execution.map(lambda block: valuer.block_moments(block, exact), scenarios, "Valuing the plans", 0.85)
     values = {}
     for name, parts in zip(funds, zip(*blocks, strict=True), strict=True):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,10 @@ from xlpension.base.errors import Problems
 from xlpension.fund.indexation import IndexationRule
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.cells import plain
+from xlpension.studies.own_plan.design import Growth
 from xlpension.studies.own_plan.names import Names, Tiers
 from xlpension.studies.own_plan.rate_grids import RateGrids, Scope
-from xlpension.valuation.rules import NO_COLA, SPAN, Cola, DeathInService, Disability, Tier, later_by
+from xlpension.valuation.rules import NO_COLA, SPAN, Cola, DeathInService, Disability, Proration, Tier, later_by
 
 Rules = Mapping[str, Any]  # a value for each benefit key
 
@@ -100,10 +100,6 @@ class RuleBook:
         self._eligibility = list(zip(tiers.names.column(rules, "tier", problems), rules.records(), strict=True))
         self._factor_notes = grids.notes
         for row, (_, rule) in enumerate(self._eligibility):
-            if all(rule[key] is None for key in ("min_age", "min_service", "min_points")):
-                problems.add(
-                    rules.where(row, "min_age"), "The rule asks for no age and no service.", "Enter what it needs."
-                )
             if rule["factors"] is not None and rule["reduction"] is not None:
                 problems.add(
                     rules.where(row, "factors"), "The rule has both a reduction and a table of factors.", "Keep one."
@@ -129,7 +125,12 @@ class RuleBook:
             best = np.maximum(best, met * self._factors.get(plain(rule["factors"]), kept))
         return best
 
-    def tier(self, name: str, rules: Rules, changes: Rules, inflation: float, wage_growth: float) -> Tier:
+    def proration(self, rules: Rules, inflation: float) -> Proration:
+        until, parts = rules["cola_service_before"], np.linspace(0, 1, _PRORATION_STEPS + 1).tolist()
+        years = (until - self._valuation_date).days / _DAYS_A_YEAR if until else math.inf
+        return Proration(tuple(cola_of(rules, inflation, part) for part in parts), years)
+
+    def tier(self, name: str, rules: Rules, changes: Rules, assumed: Growth, past: Growth) -> Tier:
         """The tier with a reform's `changes`, if there are any."""
         new, steps = reformed(rules, changes), self._steps.given([""], name)[0]
         later = new["retirement_age"] - rules["retirement_age"]
@@ -137,6 +138,7 @@ class RuleBook:
         marginal = any(self._steps.table["applies_to"][row] == "these_years" for row in self._step_rows(name))
         if not marginal and new["formula"] == "final_average":  # the steps' ages are ages of retirement
             steps = later_by(steps, later)
+        proration = self.proration(new, assumed.inflation)
         deferred_from = new["deferred_start_age"] or 0
         return Tier(
             deferred_from=deferred_from + (later if deferred_from and "deferred_start_age" not in changes else 0),
@@ -144,17 +146,36 @@ class RuleBook:
             accrual_is_marginal=marginal,
             retirement_factor=later_by(factor, later),
             past_member_rate=rules["member_rate"],
-            **_plain_terms(new, inflation, wage_growth, self._valuation_date),
+            past_credited_interest=rules["credited_interest"],
+            past_revaluation=_revaluation(rules, past) * (new["formula"] == "career_average"),
+            prorations=(proration, proration) if new["cola_service_before"] else None,
+            **_thresholds(rules, new, assumed, past),
+            **_plain_terms(new, assumed),
         )
 
 
-def _plain_terms(rules: Rules, inflation: float, wage_growth: float, valuation_date: date) -> dict[str, Any]:
+def _revaluation(rules: Rules, growth: Growth) -> float:
+    followed = {"cola": cola_of(rules, growth.inflation).assumed, "wages": growth.wages, "fixed": 0.0}
+    return float(followed[rules["revaluation"]] + rules["revaluation_rate"])
+
+
+def _thresholds(old: Rules, new: Rules, assumed: Growth, past: Growth) -> dict[str, float]:
+    """As far as the offset and the cap follow wages, they also follow a reform's assumption about wages."""
+    growth, share = new["threshold_growth"], new["threshold_wage_share"]
+    if share is None:
+        share = min(max(growth / past.wages, 0.0), 1.0) if past.wages else float(growth > 0)
+    moved = (1 + growth) * (((1 + assumed.wages) / (1 + past.wages)) ** share - 1)
+    return {
+        "threshold_growth": growth + moved * (growth == old["threshold_growth"]),
+        "past_threshold_growth": old["threshold_growth"],
+        "threshold_wage_share": share,
+    }
+
+
+def _plain_terms(rules: Rules, assumed: Growth) -> dict[str, Any]:
     """The fields of a Tier that need no table."""
-    until, career_average = rules["cola_service_before"], rules["formula"] == "career_average"
-    parts = np.linspace(0, 1, _PRORATION_STEPS + 1).tolist() if until else [1.0]
-    colas = tuple(cola_of(rules, inflation, part) for part in parts)
-    followed = {"cola": colas[-1].assumed, "wages": wage_growth, "fixed": 0.0}[rules["revaluation"]]
-    revaluation = career_average * (followed + rules["revaluation_rate"])
+    cola, career_average = cola_of(rules, assumed.inflation), rules["formula"] == "career_average"
+    revaluation = career_average * _revaluation(rules, assumed)
     death_keys = (
         "pay_multiple",
         "account_multiple",
@@ -164,7 +185,7 @@ def _plain_terms(rules: Rules, inflation: float, wage_growth: float, valuation_d
         "pays_both",
     )
     same_name = (
-        *("averaging_years", "leave_load", "pay_offset", "threshold_growth", "vesting_service", "retirement_age"),
+        *("averaging_years", "leave_load", "pay_offset", "vesting_service", "retirement_age"),
         *("cola_in_deferral", "survivor_share", "survivor_cover_in_deferral", "death_lump_sum", "member_rate"),
         *("refunds", "credited_interest"),
     )
@@ -175,9 +196,9 @@ def _plain_terms(rules: Rules, inflation: float, wage_growth: float, valuation_d
         "pay_cap": rules["pay_cap"] or math.inf,
         "revaluation": revaluation,
         "revalued_with_wages": rules["revaluation"] == "wages",
-        "revaluation_without_wages": revaluation - wage_growth * (career_average and rules["revaluation"] == "wages"),
-        "colas": colas,
-        "cola_service_until": (until - valuation_date).days / _DAYS_A_YEAR if until else None,
+        "revaluation_without_wages": revaluation - assumed.wages * (career_average and rules["revaluation"] == "wages"),
+        "revaluation_cola": cola.compounding if rules["revaluation"] == "cola" else NO_COLA,
+        "cola": cola,
         "disability": {cause: Disability(rules[f"{cause}_service"], rules[f"{cause}_minimum"]) for cause in causes},
         "death": DeathInService(*(rules[f"death_{key}"] for key in death_keys)),
     }

@@ -6,7 +6,7 @@ import pandas as pd
 
 from xlpension.inputs.assumptions import Inputs, Plan
 from xlpension.studies.common_fields import MONEY_UNITS
-from xlpension.studies.own_plan.benefit_rules import Rules, cola_of, reformed
+from xlpension.studies.own_plan.benefit_rules import Rules, reformed
 from xlpension.studies.own_plan.design import design_of
 from xlpension.studies.own_plan.entrant_profile import newest_members
 from xlpension.studies.own_plan.fields import BENEFIT_KEYS, COLA_KEYS, COLA_SHAPE_KEYS
@@ -33,7 +33,10 @@ def _needs(key: str, *values: object) -> tuple[str, Callable[[Rules], bool]]:
 _NEEDS = {
     **dict.fromkeys(("averaging_years", "leave_load", "pension_cap"), _needs("formula", "final_average")),
     **dict.fromkeys(("revaluation", "revaluation_rate"), _needs("formula", "career_average")),
-    "threshold_growth": ("an offset or a cap on pay", lambda rules: bool(rules["pay_offset"] or rules["pay_cap"])),
+    **dict.fromkeys(
+        ("threshold_growth", "threshold_wage_share"),
+        ("an offset or a cap on pay", lambda rules: bool(rules["pay_offset"] or rules["pay_cap"])),
+    ),
     "cola_rate": _needs("cola", "fixed"),
     **dict.fromkeys(
         ("cola_share", "cola_floor", "cola_cap", "assumed_cola"), _needs("cola", "inflation", "conditional")
@@ -54,7 +57,6 @@ def cautions(inputs: Inputs, valuer: Valuer, valuation: Valuation, comparison: p
     yield from _idle_rules(inputs, valuer)
     for plan in inputs.plans:
         yield from _idle_settings(inputs, plan)
-        yield from _approximations(inputs, valuer, plan)
         yield from _start_of_pensions(inputs, valuer, plan)
     yield from _members(inputs, valuer, valuation)
     yield from _entrants(inputs, valuer, valuation)
@@ -139,23 +141,6 @@ def _idle_settings(inputs: Inputs, plan: Plan) -> Iterator[str]:
         )
 
 
-def _approximations(inputs: Inputs, valuer: Valuer, plan: Plan) -> Iterator[str]:
-    for rules in valuer.all_rules(design_of(inputs.base, plan.values)):
-        in_layers = rules["formula"] == "career_average" and rules["revaluation"] != "wages"
-        varies = rules["cola"] in ("inflation", "conditional")
-        if in_layers and varies and (rules["revaluation"] == "fixed" or not rules["cola_in_deferral"]):
-            yield (
-                "On the paths, a career-average pension follows surprises in the COLA from the year in which it is "
-                "earned, although revaluation or cola_in_deferral says that it gets no COLA until it is paid. This "
-                "overstates the risk from the COLA; the valuation itself follows the rules."
-            )
-        if varies and not cola_of(rules, 0.0).is_plain:
-            yield (
-                "On the paths, surprises in the COLA compound from the start of each pension, although the COLA is "
-                "simple or delayed. This overstates the risk from the COLA; the valuation itself follows the rules."
-            )
-
-
 def _start_of_pensions(inputs: Inputs, valuer: Valuer, plan: Plan) -> Iterator[str]:
     frame, design = valuer.members.frame, design_of(inputs.base, plan.values)
     unknown = frame[frame["status"].isin(IN_PAYMENT) & frame["start_age"].isna()]
@@ -206,7 +191,7 @@ def _members(inputs: Inputs, valuer: Valuer, valuation: Valuation) -> Iterator[s
 
 
 def _entrants(inputs: Inputs, valuer: Valuer, valuation: Valuation) -> Iterator[str]:
-    base, joining = inputs.base, {block.group for block in valuation.blocks if block.status == "entrant"}
+    base, joining = inputs.base, {block.group for block in valuation.entrant_blocks(0)}
     if base["entrants"] == "closed":
         return
     for group in (group for group in valuer.entrants if group not in joining):
@@ -318,6 +303,10 @@ def _charged_on_payroll(inputs: Inputs, valuation: Valuation) -> Iterator[str]:
 
 def _youngest(valuer: Valuer) -> dict[tuple[str, str], int]:
     frame = valuer.members.frame
-    youngest = frame[frame["status"].isin(("active", *IN_PAYMENT))].groupby(["group", "status"])["age"].min()
-    retired = {(group, "retired"): 60 for group, _ in youngest.index}
-    return retired | {key: min(int(age), retired.get(key, int(age))) for key, age in youngest.items()}
+    entered = frame[frame["status"].isin(("active", *IN_PAYMENT))].groupby(["group", "status"])["age"].min()
+    youngest: dict[tuple[str, str], int] = {}
+    for (group, status), age in entered.items():
+        for part in (part for part, share in valuer.groups.parts(group) if share > 0):  # only these are valued
+            youngest.setdefault((part, "retired"), 60)
+            youngest[part, status] = min(int(age), youngest.get((part, status), int(age)))
+    return youngest

@@ -154,22 +154,23 @@ class DeathRates:
         cause = f"No row is for {sex} pensioners of group {group}, who are needed as members or as spouses."
         raise refuse(self.table.where(), cause, "Add a row with status 'retired'; a blank sex or status means all.")
 
-    def _blended(self, rows: tuple[int, ...], sex: str, in_service: bool) -> Floats:
+    def _blended(self, rows: tuple[int, ...], sex: str, in_service: bool, later: int) -> Floats:
         """(cohorts, ages). A table for active members keeps its last rate; any other ends in certain death."""
         rates = np.zeros((COHORTS.size, AGES.size))
         for row in rows:
             basis = self._bases[row, sex]
             ages = np.clip(AGES, basis.first_age, max(basis.last_age - 1, basis.first_age) if in_service else None)
-            rates += self._weight(row) * basis.death_rates(ages, self._year + AGES - COHORTS)
+            rates += self._weight(row) * basis.death_rates(ages, self._year + later + AGES - COHORTS)
         return np.where((AGES >= LAST_AGE) | (rates > 1 - 1e-12), 1.0, rates)
 
-    def of(self, group: str, status: str, sex: str, factor: float = 1.0) -> Floats:
-        rates = self._blend(self._rows_for(group, status, sex), sex, status == "active")
+    def of(self, group: str, status: str, sex: str, factor: float = 1.0, later: int = 0) -> Floats:
+        """Cohorts are named by their age `later` years after the valuation date."""
+        rates = self._blend(self._rows_for(group, status, sex), sex, status == "active", later)
         return np.where(rates < 1, np.minimum(rates * factor, 1.0), 1.0)
 
-    def _lives(self, group: str, sex: str, factor: float) -> Lives:
-        own = {status: self.of(group, status, sex, factor) for status in LIFE_STATUSES}
-        spouse = self.of(group, "survivor", SEXES[sex == "male"], factor)
+    def _lives(self, group: str, sex: str, factor: float, later: int = 0) -> Lives:
+        own = {status: self.of(group, status, sex, factor, later) for status in LIFE_STATUSES}
+        spouse = self.of(group, "survivor", SEXES[sex == "male"], factor, later)
         return lives_of(own, spouse, self._age_gap if sex == "male" else -self._age_gap)
 
     def of_both_sexes(self, group: str, factor: float = 1.0) -> Floats:

@@ -10,6 +10,7 @@ from xlpension.base.arrays import Floats, Integers
 from xlpension.base.errors import Problems
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.tables import InputTable
+from xlpension.studies.own_plan.design import Design
 from xlpension.studies.own_plan.names import Groups, Tiers, sex_of
 from xlpension.studies.own_plan.rate_grids import RateGrids, Scope
 from xlpension.studies.own_plan.table_specs import ALL
@@ -28,15 +29,19 @@ class Decrements:
             scopes = _scopes(table, groups, tiers, problems)
             self._grids[key] = RateGrids(table, values, scopes, inputs.base["interpolate_rates"], problems)
         problems.raise_if_any()
+        self._termination_stops = inputs.base["termination_stops"]
         self._merit_only = cache(self._read)
 
     @property
     def notes(self) -> list[str]:
         return [note for grids in self._grids.values() for note in grids.notes]
 
-    def rates(self, group: str, tier: str, sex: str, wage_growth: float) -> Rates:
-        rates = self._merit_only(group, tier, sex)
-        return replace(rates, pay_rise=rates.pay_rise + wage_growth)
+    def rates(self, group: str, tier: str, sex: str, design: Design) -> Rates:
+        rates, extra = self._merit_only(group, tier, sex), (1 + design.wage_growth) / (1 + design.past.wages)
+        return replace(rates, pay_rise=rates.pay_rise + design.past.wages, extra_wage_growth=extra)
+
+    def has_reduced_rates(self, group: str, tier: str, sex: str) -> bool:
+        return self._grids["retirement"].has_rows_for(["reduced", ""], tier, self._groups.lineage(group), [sex])
 
     def rows_of_unreduced_retirement(self, group: str, tier: str, sex: str) -> Integers:
         """Grid of the row behind each rate, beyond the table's ends too. The table must have rows."""
@@ -69,7 +74,9 @@ class Decrements:
         has_duty = self._grids["disability"].has_rows_for(["duty"], tier, lineage, SEXES)
         rates = Rates(
             pay_rise=grid("pay_scale", ""),
+            extra_wage_growth=1.0,
             termination=grid("termination", ""),
+            termination_stops=self._termination_stops,
             disability=grid("disability", "ordinary", needed=not has_duty),
             duty_disability=grid("disability", "duty", needed=False),
             reduced_retirement=grid("retirement", "reduced", "", needed=False),

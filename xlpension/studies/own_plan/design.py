@@ -6,9 +6,14 @@ from xlpension.inputs.assumptions import Assumptions
 from xlpension.inputs.cells import plain
 from xlpension.studies.common_fields import MONEY_UNITS
 from xlpension.studies.own_plan.fields import BENEFIT_KEYS
-from xlpension.valuation.plan_valuation import Hiring
+from xlpension.valuation.entrants import Hiring
 
 Items = tuple[tuple[str, Any], ...]
+
+
+class Growth(NamedTuple):
+    inflation: float
+    wages: float
 
 
 class Design(NamedTuple):
@@ -20,6 +25,7 @@ class Design(NamedTuple):
     attribution: str
     inflation: float
     wage_growth: float
+    past: Growth  # the base plan's assumptions, which stand for what has happened
     mortality_factor: float
     choice_rate: float  # at which leavers compare a pension with cash; it fixes the cash flows for any discounting
 
@@ -43,13 +49,16 @@ def design_of(base: Assumptions, values: Assumptions) -> Design:
         attribution=values["attribution"],
         inflation=values["inflation"],
         wage_growth=values["wage_growth"],
+        past=Growth(base["inflation"], base["wage_growth"]),
         mortality_factor=values["mortality_factor"],
-        choice_rate=values["discount_rate"],
+        choice_rate=values["discount_rate" if values["choice_rate"] is None else "choice_rate"],
     )
 
 
-def hiring_of(values: Assumptions) -> Hiring:
+def hiring_of(base: Assumptions, values: Assumptions) -> Hiring:
+    """Other assumed wages change what the staff is expected to earn, and not how many there are."""
     payroll = values["contribution_payroll"] and values["contribution_payroll"] * MONEY_UNITS[values["money_unit"]]
-    return Hiring(
-        values["entrants"], values["wage_growth"], values["payroll_growth"], values["head_count_growth"], payroll
-    )
+    growth, wages = values["payroll_growth"], values["wage_growth"]
+    if wages != base["wage_growth"] and values.entries["payroll_growth"] == base.entries["payroll_growth"]:
+        growth = (1 + growth) * (1 + wages) / (1 + base["wage_growth"]) - 1
+    return Hiring(values["entrants"], wages, growth, values["head_count_growth"], payroll)

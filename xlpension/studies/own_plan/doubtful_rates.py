@@ -14,6 +14,7 @@ from xlpension.studies.own_plan.valuer import Valuer
 from xlpension.valuation.rules import SPAN, YOUNGEST_ENTRY
 
 _AGE, _SERVICE = np.arange(SPAN)[:, None], np.arange(SPAN)
+_NEARLY = 0.995
 _POSSIBLE = _AGE - _SERVICE >= YOUNGEST_ENTRY
 
 
@@ -22,6 +23,9 @@ def doubtful_rates(inputs: Inputs, valuer: Valuer) -> Iterator[str]:
     yield from _unused_retirement_rates(inputs, valuer, design)
     yield from _early_retirement_without_rates(inputs, valuer, design)
     yield from _certain_retirement_before_its_age(inputs, valuer, design)
+    yield from _exits_that_fall(inputs, valuer, design)
+    yield from _nearly_whole(inputs, valuer, design)
+    yield from _rules_that_ask_nothing(inputs)
     yield from _doubtful_early_factors(inputs)
     yield from _unused_first_termination_rate(inputs)
     yield from _disability_without_rates(inputs, valuer, design)
@@ -52,12 +56,60 @@ def _early_retirement_without_rates(inputs: Inputs, valuer: Valuer, design: Desi
         for name in cells["tier"][cells["status"] == "active"].unique():
             factor = valuer.tier(design, name).retirement_factor
             reduced = (factor > 0) & (factor < 1) & _POSSIBLE
-            rates = valuer.decrements.rates(group, name, sex, design.wage_growth).reduced_retirement
-            if reduced.any() and not rates[reduced].any():
+            if reduced.any() and not valuer.decrements.has_reduced_rates(group, name, sex):
                 yield (
                     f"{inputs.table('retirement').where()}: tier {name} may retire early at a reduction, but has no "
                     "rates for that, so nobody does. Add rows of kind 'reduced'."
                 )
+
+
+def _exits_that_fall(inputs: Inputs, valuer: Valuer, design: Design) -> Iterator[str]:
+    """A small retirement rate switches off a larger termination rate."""
+    for group, sex, cells in (
+        valuer.shares(design) if inputs.base["termination_stops"] == "with_retirement_rates" else ()
+    ):
+        for name, own in cells[cells["status"] == "active"].groupby("tier"):
+            rates, factor = (
+                valuer.decrements.rates(group, name, sex, design),
+                valuer.tier(design, name).retirement_factor,
+            )
+            retirement = np.where(factor >= 1, rates.first_retirement, (factor > 0) * rates.reduced_retirement)
+            reached = np.isin(_AGE - _SERVICE, own["age"] - own["service"]) & (rates.last_age > _AGE)
+            for at in map(tuple, np.argwhere(reached & (retirement > 0) & (retirement < rates.termination / 2))[:1]):
+                yield (
+                    f"{inputs.base.where('termination_stops')}: at age {at[0]} with {at[1]} years of service, tier "
+                    f"{name} has a retirement rate of {retirement[at]:.2%}, which stops termination of "
+                    f"{rates.termination[at]:.2%}. So far fewer leave. If that is not meant, set termination_stops to "
+                    "'at_unreduced' or 'never'."
+                )
+                return
+
+
+def _nearly_whole(inputs: Inputs, valuer: Valuer, design: Design) -> Iterator[str]:
+    """Some rules turn on a rate or a factor of exactly 100%."""
+    table = inputs.table("retirement")
+    rates = table.numbers("rate")
+    for row in (
+        np.flatnonzero((rates > _NEARLY) & (rates < 1))[:1] if inputs.base["retirement_timing"] != "start" else ()
+    ):
+        yield (
+            f"{table.where(int(row), 'rate')}: this is just under 100%, so these members retire during the year, and "
+            "not on their birthday as at 100%. If all retire, enter 100%."
+        )
+    for name in valuer.members.actives["tier"].unique():
+        factor = valuer.tier(design, name).retirement_factor
+        if ((factor > _NEARLY) & (factor < 1)).any():
+            yield (
+                f"{inputs.table('eligibility').where()}: tier {name} keeps just under 100% of an early pension. That "
+                "counts as reduced, so leavers wait for a later age and the reduced rates apply. If it is unreduced, "
+                "enter 100% or no reduction."
+            )
+        tier, evenly = valuer.tier(design, name), design.attribution == "evenly"
+        if tier.is_frozen and tier.career_average and evenly and inputs.base["cost_method"] == "projected_unit_credit":
+            yield (
+                f"{inputs.base.where('attribution')}: tier {name} accrues nothing, so all its pensions count as "
+                "accrued. With any accrual rate above 0% they would be spread over the whole career."
+            )
 
 
 def _certain_retirement_before_its_age(inputs: Inputs, valuer: Valuer, design: Design) -> Iterator[str]:
@@ -77,6 +129,16 @@ def _certain_retirement_before_its_age(inputs: Inputs, valuer: Valuer, design: D
                     "they do not, add rates for the younger ages."
                 )
                 return
+
+
+def _rules_that_ask_nothing(inputs: Inputs) -> Iterator[str]:
+    table = inputs.table("eligibility")
+    for row, rule in enumerate(table.records()):
+        if all(rule[key] is None for key in ("min_age", "min_service", "min_points", "reduction", "factors")):
+            yield (
+                f"{table.where(row, 'min_age')}: this rule asks for no age, so every vested member may retire "
+                "unreduced at once. If not, enter what it needs."
+            )
 
 
 def _doubtful_early_factors(inputs: Inputs) -> Iterator[str]:

@@ -17,12 +17,15 @@ from xlpension.studies.own_plan.valuer import Valuer
 # A COLA's rule may matter only on the paths, so the expected cash flows cannot judge it.
 _MOVES_CASH_FLOWS = {*BENEFIT_KEYS} - {*COLA_KEYS}
 _MOVES_CASH_FLOWS |= {"entrants", "entrant_tier", "cost_method", "attribution", "mortality_factor", "discount_rate"}
+_SAME_STAFF, _SAME_PAYMENTS = 1e-4, 1e-3
 _LEVELS = ("accrual_rate", "retirement_age", "member_rate", "averaging_years", "vesting_service")
 
 
 def doubtful_reforms(inputs: Inputs, valuer: Valuer, expected_cash_flows: pd.DataFrame) -> Iterator[str]:
     for plan in inputs.plans[1:]:
         yield from _reform_without_effect(inputs, plan, expected_cash_flows)
+        yield from _other_workforce(inputs, plan)
+        yield from _choices_on_another_basis(inputs, valuer, plan, expected_cash_flows)
         yield from _reach_of_reform(inputs, valuer, plan)
         yield from _reform_in_both_directions(inputs, valuer, plan)
 
@@ -34,6 +37,31 @@ def _reform_without_effect(inputs: Inputs, plan: Plan, flows: pd.DataFrame) -> I
         yield (
             f"{plan.values.where(keys[0])}: plan {plan.name} changes {', '.join(keys)}, but has the same expected cash "
             f"flows and liability as plan {inputs.plans[0].name} until the horizon. Check whom it reaches."
+        )
+
+
+def _other_workforce(inputs: Inputs, plan: Plan) -> Iterator[str]:
+    base, values = inputs.base, plan.values
+    if "payroll_growth" in plan.changes and base["entrants"] == values["entrants"] == "payroll":
+        own, usual = ((1 + each["payroll_growth"]) / (1 + each["wage_growth"]) for each in (values, base))
+        if abs(own / usual - 1) > _SAME_STAFF:
+            yield (
+                f"{values.where('payroll_growth')}: the staff of plan {plan.name} grows by {own / usual - 1:+.2%} a "
+                "year against the base plan's, so the two are compared on different payrolls. To change only the "
+                "amortization, use amortization_growth."
+            )
+
+
+def _choices_on_another_basis(inputs: Inputs, valuer: Valuer, plan: Plan, flows: pd.DataFrame) -> Iterator[str]:
+    keys = [key for key in ("discount_rate", "discounting") if plan.values[key] != inputs.base[key]]
+    if not keys or plan.values["choice_rate"] is not None or plan.changes.keys() & {*BENEFIT_KEYS, "inflation"}:
+        return
+    base, own = (flows["benefits"][flows["plan"] == each.name].to_numpy() for each in (inputs.plans[0], plan))
+    chooses = any(rules["refunds"] for rules in valuer.all_rules(design_of(inputs.base, plan.values)))
+    if chooses and (gap := np.abs(own - base).sum() / max(base.sum(), 1e-300)) > _SAME_PAYMENTS:
+        yield (
+            f"{plan.values.where(keys[0])}: at this rate leavers choose otherwise between a pension and a refund, so "
+            f"plan {plan.name} also changes the benefits paid, by {gap:.1%}. Fill in choice_rate to hold their choice."
         )
 
 

@@ -61,15 +61,19 @@ REFORMS = (
 
 
 def _actives() -> Iterator[dict[str, Any]]:
-    for age in range(20, 65, 5):
+    for age in range(20, 70, 5):
         pay = round(66_000 - 36_000 * math.exp(-(age - 20) / 12), -2)
         for service, count in (
             (0, 620 * math.exp(-(((age - 28) / 20) ** 2))),
             *((years, 390 * 0.96**years) for years in range(5, age - 19, 5)),
         ):
             accrued = round(0.88 * _ACCRUAL * (service + 2) * (pay - _OFFSET), -1)
-            bands = {"age": f"{age}-{age + 4}", "service": f"{service}-{service + 4}"}
-            yield bands | {"count": round(count), "average_pay": pay, "accrued_pension": accrued}
+            bands = {"age": f"{age}-{min(age + 4, 67)}", "service": f"{service}-{service + 4}"}
+            yield bands | {
+                "count": round(count * (1 if age < 65 else 0.4)),
+                "average_pay": pay,
+                "accrued_pension": accrued,
+            }
 
 
 def _by_age(

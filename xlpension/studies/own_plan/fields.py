@@ -5,7 +5,7 @@ from datetime import date
 
 from xlpension.inputs.schema import Field, Section
 from xlpension.studies.common_fields import MONEY_UNITS, SEED, base_plan_field, paths_field, years_field
-from xlpension.valuation.rules import COST_METHODS
+from xlpension.valuation.rules import COST_METHODS, TERMINATION_STOPS
 
 TIMINGS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 PAY_LEADS = {"last_year": 1.0, "valuation_date": 0.5, "next_year": 0.0}
@@ -55,7 +55,11 @@ BASIS = _per_plan(
           "General rises, inflation included. The sheet Pay scale adds merit. Entrants' pay follows this.", "a year",
           -0.02, 0.2),
     Field("payroll_growth", "Assumed payroll growth", "rate", 0.03,
-          "Entrants keep payroll on this path, if entrants is 'payroll'.", "a year", -0.1, 0.2),
+          "Entrants keep payroll on this path, if entrants is 'payroll'. A reform that leaves it blank keeps the base "
+          "plan's staff, whatever wages it assumes.", "a year", -0.1, 0.2),
+    Field("choice_rate", "Leavers choose at a rate of", "rate", None,
+          "Between a pension and cash. Blank for the plan's discount rate, so that another one also changes what "
+          "is paid.", "a year", -0.02, 0.25, optional=True),
     Field("mortality_factor", "All death rates times", "rate", 1.0, "For sensitivities.", "", 0.1, 3),
 )
 
@@ -90,8 +94,10 @@ FORMULA = _per_plan(
     Field("pay_cap", "Cap on pay", "number", None, "Pay above this earns no pension. Blank for no cap.",
           "whole currency", 1, 1e10, optional=True),
     Field("threshold_growth", "Growth of offset and cap", "rate", 0.0,
-          "Past and future, within each career. For later entrants they start in line with wages.", "a year", -0.02,
-          0.2),
+          "Past and future. With 0% they stay fixed in money, for later entrants too.", "a year", -0.02, 0.2),
+    Field("threshold_wage_share", "Offset and cap follow surprises in wages", "rate", None,
+          "On the paths. Blank for their growth over the assumed wage growth, between 0% and 100%.", "", 0, 1,
+          optional=True),
     Field("survivor_share", "Survivor's pension", "rate", 0.0,
           "The share of members who leave one, times the part of the pension that continues: 70% x 50% is 35%.",
           "of the pension", 0, 1),
@@ -212,6 +218,10 @@ MEMBERS = Section("How the members are read and valued", (
     _timing("retirement",
             "'middle' sends half the exits to each end of the year. A rate of 100% takes effect on the birthday."),
     _timing("termination"), _timing("disability"), _timing("death"),
+    Field("termination_stops", "Termination rates stop", "choice", "with_retirement_rates",
+          "'with_retirement_rates': wherever a retirement rate is above 0%. 'at_eligibility': once a member may "
+          "retire, with a reduction or without. 'at_unreduced': once the pension is unreduced. Or 'never'.",
+          choices=TERMINATION_STOPS),
     Field("last_retirement_age", "Everyone has left service by age", "integer", 80, "Older members leave at once.",
           "years",
           40, 90),

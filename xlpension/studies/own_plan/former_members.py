@@ -18,7 +18,7 @@ from xlpension.valuation.given_flows import add_given_actives, add_given_pension
 from xlpension.valuation.inactives import Pensions, add_awarded, awarded_streams, death_benefit_streams
 from xlpension.valuation.ledger import Block, Ledger
 from xlpension.valuation.lives import Discount, Stream, cash_stream
-from xlpension.valuation.rules import LAST_AGE, SPAN
+from xlpension.valuation.rules import LAST_AGE
 
 _YOUNGEST_DEFERRED = 35  # where no active members show the ages of former ones
 
@@ -55,7 +55,7 @@ def former_blocks(
 
     def block(group: str, status: str) -> Block:
         if (group, status) not in blocks:
-            blocks[group, status] = Block(group, status, Ledger(range(LAST_AGE + 1), 1))
+            blocks[group, status] = Block(group, status, Ledger(range(LAST_AGE + 1)))
         return blocks[group, status]
 
     for lot in lots:
@@ -110,10 +110,10 @@ def _awarded(valuer: Valuer, design: Design, lot: Lot, pensions: Pensions) -> tu
     changes = design.changes_for(lot.tier) if design.applies_to == "all_service" else {}
     changes = {key: value for key, value in changes.items() if key in (*COLA_KEYS, "death_lump_sum")}
     rules = with_own_cola(valuer.rules(design, lot.tier), lot.own_cola)
-    so_far, cola = cola_of(rules, design.inflation), cola_of(reformed(rules, changes), design.inflation)
+    so_far, cola = cola_of(rules, design.past.inflation), cola_of(reformed(rules, changes), design.inflation)
     pensions = pensions._replace(share_raised=so_far.share_raised(pensions.start_age, pensions.age))
     tier = valuer.tier(design, lot.tier, tuple(changes.items()))
-    lives = valuer.death_rates.lives(lot.group, lot.sex, design.mortality_factor)
+    lives = valuer.death_rates.lives(lot.group, lot.sex, design.mortality_factor, 0)
     covered = tier.death_lump_sum and lot.status != "survivor"
     lump_sums = death_benefit_streams(pensions, lot.status, tier, lives) if covered else []
     return awarded_streams(pensions, lot.status, cola, tier, lives), lump_sums
@@ -145,13 +145,13 @@ def _given_blocks(valuer: Valuer, design: Design, discount: Discount, anchor: An
         name, own = valuer.todays_tier(group), [given for given in valuer.given_flows if given.group == group]
         tier = valuer.tier(design, name, tuple(design.changes_for(name).items()))
         if inactive := [given for given in own if given.inactive.any()]:
-            block = Block(group, "retired", Ledger(range(LAST_AGE + 1), 1))
+            block = Block(group, "retired", Ledger(range(LAST_AGE + 1)))
             for given in inactive:
-                add_given_pensions(block, given.inactive_age, given.inactive, tier.colas[-1], discount)
+                add_given_pensions(block, given.inactive_age, given.inactive, tier.cola, discount)
             yield block
         if actives := [given for given in own if np.any(given.actives[:3])]:
             ages = [given.active_age for given in actives]
-            block = Block(group, "active", Ledger(range(min(ages), max(ages) + 1), SPAN))
+            block = Block(group, "active", Ledger(range(min(ages), max(ages) + 1)))
             for given in actives:
                 add_given_actives(block, given.active_age, given.actives, tier, discount, anchor.discount)
             yield block

@@ -2,23 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from xlpension.actuarial.curves import ZeroCurve
+from xlpension.base.errors import refuse
+from xlpension.fund.policy import WholeCurve
 from xlpension.inputs.assumptions import Assumptions, Inputs, Plan
 from xlpension.inputs.memo import Memo
 from xlpension.studies.common_fields import MONEY_UNITS
 from xlpension.studies.funded.funded_plan import PlanBenefits, PlanModel, funded_plan_model, opening_curve
+from xlpension.studies.funded.steering_inputs import FTK
 from xlpension.studies.own_plan.benefit_rules import indexation_rule
 from xlpension.studies.own_plan.design import Design, design_of, hiring_of
 from xlpension.studies.own_plan.former_members import Anchor, former_blocks, former_lots
 from xlpension.studies.own_plan.official import Calibration, OfficialResults, Shares
 from xlpension.studies.own_plan.valuer import Valuer
+from xlpension.studies.supervisors.nl.fields import STRATEGIC_MIX
+from xlpension.studies.supervisors.nl.own_ratios import Assessment, entered_ratio_warnings, with_own_ratios
+from xlpension.valuation.curve_shapes import curve_shapes
+from xlpension.valuation.entrants import Hiring
 from xlpension.valuation.flows import ExpectedFlows
 from xlpension.valuation.lives import Discount
 from xlpension.valuation.open_group import OpenGroup, open_group
-from xlpension.valuation.plan_valuation import Factors, Hiring, Valuation
+from xlpension.valuation.plan_valuation import Factors, Valuation
 
 _KEPT = 24
 _CHOICE_MATURITY = 20  # of the zero rate at which leavers choose, in a plan that is valued on a curve
@@ -59,7 +69,7 @@ class OwnPlan:
         self._lots, self._former_blocks = lru_cache(_KEPT)(former_lots), lru_cache(_KEPT)(former_blocks)
         self.valuation = lru_cache(_KEPT)(self._valuation)
         self.calibration = lru_cache(_KEPT)(self._calibration)
-        self.projection = lru_cache(_KEPT)(self._projection)
+        self.projection, self.whole_curve = lru_cache(_KEPT)(self._projection), lru_cache(_KEPT)(self._whole_curve)
 
     def known(self, discount: Discount) -> Discount:
         """The same object for the same curve."""
@@ -74,7 +84,9 @@ class OwnPlan:
         in_layers = valuer.accrues_in_layers(design)
         factors = {group: own._replace(accrued_only=own.accrued_only and in_layers) for group, own in settled.factors}
         death_rates = valuer.pensioners_death_rates(design)
-        return Valuation(blocks, factors, discount, method, hiring, self._unit, valuer.valuation_year, death_rates)
+        entrants = partial(valuer.entrant_blocks, design, discount), valuer.entrant_step(design)
+        today = valuer.valuation_year, dict(design.rules)["retirement_age"]
+        return Valuation(blocks, *entrants, factors, discount, method, hiring, self._unit, *today, death_rates)
 
     def _calibration(self, basis: Basis, mode: str) -> Calibration:
         def valued(shares: Shares, factors: Mapping[str, Factors]) -> Valuation:
@@ -86,17 +98,21 @@ class OwnPlan:
     def _is_accrued_cash_flows(self, basis: Basis) -> bool:
         return basis.method == "unit_credit" and self.valuer.accrues_in_layers(basis.design)
 
-    def _projection(self, basis: Basis, settled: Settled, years: int) -> OpenGroup:
+    def _projection(self, basis: Basis, settled: Settled, years: int, one_rate: bool) -> OpenGroup:
         projected = open_group(self.valuation(basis, settled), years)
-        return (
-            projected if self._is_accrued_cash_flows(basis) else projected._replace(flows=_to_horizon(projected.flows))
-        )
+        on_curves = self._is_accrued_cash_flows(basis) and not one_rate
+        return projected if on_curves else projected._replace(flows=_to_horizon(projected.flows))
+
+    def _whole_curve(self, on_curve: Basis, settled: Settled, years: int, rate: float) -> WholeCurve:
+        valuations = self.valuation(on_curve, settled), self.valuation(on_curve._replace(discount=rate), settled)
+        whole, at_rate = (each.yearly(0)[["liability", "normal_cost"]].to_numpy()[0] for each in valuations)
+        liability, cost = np.divide(whole, at_rate, out=np.ones(2), where=at_rate != 0).tolist()
+        return WholeCurve(curve_shapes(valuations[1], years), (liability, cost))
 
 
 def _to_horizon(flows: ExpectedFlows) -> ExpectedFlows:
     """Without the later payments, which would let the fund value the plan as accrued cash flows."""
-    pensions, cohorts = replace(flows.pensions, paid_later=None), replace(flows.cohorts, piece_paid_later=None)
-    return replace(flows, pensions=pensions, cohorts=cohorts)
+    return replace(flows, pensions=replace(flows.pensions, paid_later=None))
 
 
 def own_plan(inputs: Inputs, memo: Memo) -> OwnPlan:
@@ -105,12 +121,13 @@ def own_plan(inputs: Inputs, memo: Memo) -> OwnPlan:
 
 def _basis(inputs: Inputs, memo: Memo, values: Assumptions, discount: Discount | None, method: str | None) -> Basis:
     plan, design, method = own_plan(inputs, memo), design_of(inputs.base, values), method or values["cost_method"]
-    whole_curve = values["cost_method"] == "unit_credit" and plan.valuer.accrues_in_layers(design)
-    if curve := opening_curve(inputs, memo, values, whole_curve):
+    accrued_cash_flows = values["cost_method"] == "unit_credit" and plan.valuer.accrues_in_layers(design)
+    curve = opening_curve(inputs, memo, values, accrued_cash_flows)
+    if curve and values["choice_rate"] is None:
         design = design._replace(choice_rate=float(curve.discount(_CHOICE_MATURITY) ** (-1 / _CHOICE_MATURITY) - 1))
     if discount is None:
         discount = curve or values["discount_rate"]
-    return Basis(design, plan.known(discount), method, hiring_of(values))
+    return Basis(design, plan.known(discount), method, hiring_of(inputs.base, values))
 
 
 def _official_basis(inputs: Inputs, memo: Memo) -> tuple[OwnPlan, Basis]:
@@ -120,7 +137,8 @@ def _official_basis(inputs: Inputs, memo: Memo) -> tuple[OwnPlan, Basis]:
     plan = own_plan(saved, memo)
     rate = plan.official.discount_rate
     basis = _basis(saved, memo, saved.base, rate, plan.official.cost_method)
-    return plan, basis if rate is None else basis._replace(design=basis.design._replace(choice_rate=rate))
+    chooses_at_it = rate is not None and saved.base["choice_rate"] is None
+    return plan, basis._replace(design=basis.design._replace(choice_rate=rate)) if chooses_at_it else basis
 
 
 def calibration(inputs: Inputs, memo: Memo) -> Calibration | None:
@@ -157,7 +175,8 @@ def plan_projection(
 ) -> OpenGroup:
     """A plan's expected flows, valued at its discount rate or at another."""
     basis = _basis(inputs, memo, values, values["discount_rate"] if rate is None else rate, None)
-    return own_plan(inputs, memo).projection(basis, _settled(inputs, memo), years or inputs.base["years"])
+    one_rate = values["discounting"] != "flat" and values["discount_curve"] == "single_rate"
+    return own_plan(inputs, memo).projection(basis, _settled(inputs, memo), years or inputs.base["years"], one_rate)
 
 
 def funded_model(inputs: Inputs, memo: Memo) -> PlanModel:
@@ -169,6 +188,34 @@ def funded_model(inputs: Inputs, memo: Memo) -> PlanModel:
             rules,
             lambda rate: plan_projection(inputs, memo, values, rate).flows,
             lambda years: plan_projection(inputs, memo, values, years=years).flows,
+            lambda rate: own_plan(inputs, memo).whole_curve(
+                _basis(inputs, memo, values, None, None), _settled(inputs, memo), inputs.base["years"], rate
+            ),
         )
 
-    return funded_plan_model(inputs, memo, benefits_of)
+    return _with_own_ratios(inputs, memo, funded_plan_model(inputs, memo, benefits_of))
+
+
+def assessment(inputs: Inputs, memo: Memo, plan: Plan, model: PlanModel) -> Assessment:
+    curve = opening_curve(inputs, memo, plan.values) or ZeroCurve.from_rates([1], [plan.values["discount_rate"]])
+    return Assessment(inputs, plan.values, model.funds[plan.name], curve, model.economy.asset_classes)
+
+
+def _with_own_ratios(inputs: Inputs, memo: Memo, model: PlanModel) -> PlanModel:
+    steered = [plan for plan in inputs.plans if plan.values["restoration"] == FTK]
+    if not steered:
+        return model
+    if not len(table := inputs.table(STRATEGIC_MIX.key)) or not model.base.flows.pensions.value[:, 0].any():
+        for plan, key in product(steered, ("ftk_required_ratio", "ftk_critical_ratio")):
+            if plan.values[key] is None:
+                cause = "This ratio is blank, and without a strategic mix and accrued rights it cannot be worked out."
+                raise refuse(plan.values.where(key), cause, "Enter it, or fill in the sheet Strategic mix.")
+        held = (
+            f"{table.where()}: without this sheet, the required and critical ratios are alike for all plans and paths."
+        )
+        return replace(model, warnings=(*model.warnings, *[held] * any(p.values["ftk_ratios_follow"] for p in steered)))
+    assessed = {plan.name: assessment(inputs, memo, plan, model) for plan in steered}
+    reference = inputs.plans[0] if model.base.flows.accrues_cash_flows else steered[0]
+    base = assessed.get(reference.name) or assessment(inputs, memo, reference, model)
+    funds = {**model.funds, **{name: with_own_ratios(plan, base) for name, plan in assessed.items()}}
+    return replace(model, funds=funds, warnings=(*model.warnings, *entered_ratio_warnings(base)))

@@ -1,6 +1,6 @@
 """Holds a plan's members and tables, and values them under any design."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from xlpension.studies.own_plan.add_ons import other_life_tables
 from xlpension.studies.own_plan.benefit_rules import RuleBook, Rules, reformed
 from xlpension.studies.own_plan.death_rates import DeathRates
 from xlpension.studies.own_plan.decrements import Decrements
-from xlpension.studies.own_plan.design import Design
+from xlpension.studies.own_plan.design import Design, Growth
 from xlpension.studies.own_plan.entrant_profile import entrant_cells
 from xlpension.studies.own_plan.fields import PAY_LEADS, TIMINGS
 from xlpension.studies.own_plan.given_cash_flows import read_given_flows
@@ -36,6 +36,8 @@ from xlpension.valuation.lives import Discount, Prices
 from xlpension.valuation.rules import SEXES, Tier
 
 _KEPT = 16
+# Years between the entrants that are valued: where only their lives differ, and where an offset or a cap lags wages.
+_STEP, _STEP_WITH_THRESHOLDS = 30, 5
 
 
 class Share(NamedTuple):
@@ -60,6 +62,7 @@ class Valuer:
         self.entrants = entrant_cells(inputs, self.groups, self.members.frame)
         self._shares, self.tier = lru_cache(_KEPT)(self._pool), lru_cache(8 * _KEPT)(self._tier)
         self.prices, self.active_blocks = lru_cache(_KEPT)(Prices), lru_cache(_KEPT)(self._active_blocks)
+        self.entrant_blocks = lru_cache(8 * _KEPT)(self._entrant_blocks)
         self.require_rates = lru_cache(_KEPT)(self._require_rates)
 
     def _read_tables(self, inputs: Inputs) -> None:
@@ -92,7 +95,8 @@ class Valuer:
         return [*before.values(), *(reformed(rules, design.changes_for(tier)) for tier, rules in before.items())]
 
     def _tier(self, design: Design, name: str, changes: tuple[tuple[str, object], ...] = ()) -> Tier:
-        tier = self.rule_book.tier(name, self.rules(design, name), dict(changes), design.inflation, design.wage_growth)
+        assumed = Growth(design.inflation, design.wage_growth)
+        tier = self.rule_book.tier(name, self.rules(design, name), dict(changes), assumed, design.past)
         return replace(tier, attributed_by_formula=design.attribution == "by_formula")
 
     def pay_breaks(self, design: Design) -> tuple[float, ...]:
@@ -100,7 +104,8 @@ class Valuer:
         return pay_breaks((each["pay_offset"] for each in rules), (each["pay_cap"] for each in rules))
 
     def shares(self, design: Design) -> list[Share]:
-        return self._shares(self.pay_breaks(design))
+        reaches_them = design.applies_to != "new_entrants"
+        return self._shares(self.pay_breaks(design if reaches_them else design._replace(changes=())))
 
     def _pool(self, breaks: tuple[float, ...]) -> list[Share]:
         if self.members.frame.empty:
@@ -118,61 +123,90 @@ class Valuer:
         return str(self.tiers.of_hires([group], self._first_hire)[0])
 
     def terms(self, design: Design, group: str, tier: str, sex: str, are_entrants: bool) -> list[Terms]:
-        rates = self.decrements.rates(group, tier, sex, design.wage_growth)
+        rates = self.decrements.rates(group, tier, sex, design)
         changes = design.changes_for(tier) if are_entrants or design.applies_to != "new_entrants" else {}
         old, new = self.tier(design, tier), self.tier(design, tier, tuple(changes.items()))
-        reformed_terms = Terms(new, rates.retiring_later(new.retirement_age - old.retirement_age))
+        new_rates = rates.retiring_later(new.retirement_age - old.retirement_age)
+        if are_entrants or design.applies_to == "all_service" or not changes:
+            return [Terms(new, new_rates)]
         contributions = tuple(item for item in changes.items() if item[0] == "member_rate")
-        unlinked = bool(changes) and design.applies_to == "future_service_and_pay"
-        if are_entrants or design.applies_to == "all_service" or (len(changes) == len(contributions) and not unlinked):
-            return [reformed_terms]
-        past = self.tier(design, tier, contributions)
-        past = replace(past, follows_later_pay=False) if unlinked else past
-        return [Terms(past, rates, "past"), reformed_terms._replace(service="future")]
+        moves_the_past = new.member_rate != old.member_rate and bool(old.refunds or old.death.account_multiple)
+        unlinked = design.applies_to == "future_service_and_pay"
+        if len(changes) == len(contributions) and not unlinked:
+            return [Terms(new, rates, accrued_under=old if moves_the_past else None)]
+        past = replace(self.tier(design, tier, contributions), follows_later_pay=not unlinked)
+        if old.prorations or new.prorations:
+            rules = self.rules(design, tier)
+            before, after = (self.rule_book.proration(r, design.inflation) for r in (rules, reformed(rules, changes)))
+            past, new = (replace(each, prorations=(before, after)) for each in (past, new))
+            moves_the_past |= past.prorations != old.prorations
+        if new.is_frozen and past.career_average:  # no later service is left to spread it over
+            past, old = (replace(each, attributed_by_formula=True) for each in (past, old))
+        accrued_under = old if moves_the_past and not unlinked else None
+        return [Terms(past, rates, "past", accrued_under), Terms(new, new_rates, "future")]
 
     def _active_blocks(self, design: Design, discount: Discount) -> list[Block]:
-        """Today's active members, and one entrant, of each group."""
-        work: dict[tuple[str, str], list[tuple[str, Cells, list[Terms]]]] = {}
-        for group, status, sex, tier, cells in self._active_cells(design):
-            terms = self.terms(design, group, tier, sex, status == "entrant")
-            work.setdefault((group, status), []).append((sex, cells, terms))
-        blocks = []
-        for (group, status), parts in work.items():
+        """Today's active members of each group."""
+        return self._blocks(design, discount, self._active_cells(design), None)
+
+    def _entrant_blocks(self, design: Design, discount: Discount, year: int) -> list[Block]:
+        """One entrant of each group who joins in this year, in the wages of year 0."""
+        return self._blocks(design, discount, self._all_entrant_cells(design), year)
+
+    def entrant_step(self, design: Design) -> int:
+        """The years between the entrants that are valued."""
+        names = {name for group in self.entrants if (name := self.entrant_tier(design, group))}
+        tiers = [self.tier(design, name, tuple(design.changes_for(name).items())) for name in names]
+        thresholds = [tier for tier in tiers if tier.pay_offset or np.isfinite(tier.pay_cap)]
+        lagging = any(abs(tier.threshold_growth - design.wage_growth) > 1e-3 for tier in thresholds)
+        return _STEP_WITH_THRESHOLDS if lagging else _STEP
+
+    def _blocks(
+        self, design: Design, discount: Discount, listed: Iterable[tuple[str, str, str, Cells]], joining: int | None
+    ) -> list[Block]:
+        work: dict[str, list[tuple[str, Cells, list[Terms]]]] = {}
+        for group, sex, tier, cells in listed:
+            terms = self.terms(design, group, tier, sex, joining is not None)
+            if joining:
+                cells, terms = _joining_later(cells, terms[0], joining, design.wage_growth)
+            work.setdefault(group, []).append((sex, cells, terms))
+        # An entrant's pay is brought forward by general wages alone.
+        status, timing = ("active", self._timing) if joining is None else ("entrant", self._timing._replace(pay_lead=0))
+        blocks, prices = [], (self.prices(discount), self.prices(design.choice_rate))
+        for group, parts in work.items():
             ages = np.concatenate([cells.age for _, cells, _ in parts])
-            last_age = max(ages.max(), *(each.rates.last_age for _, _, terms in parts for each in terms))
-            blocks.append(Block(group, status, Ledger(range(ages.min(), ages.max() + 1), last_age - ages.min() + 1)))
-            # An entrant's pay is brought forward by general wages alone.
-            timing = self._timing._replace(pay_lead=0.0) if status == "entrant" else self._timing
+            blocks.append(Block(group, status, Ledger(range(ages.min(), ages.max() + 1))))
             for sex, cells, terms in parts:
-                lives = self.death_rates.lives(group, sex, design.mortality_factor)
-                add_actives(
-                    blocks[-1], cells, terms, lives, timing, self.prices(discount), self.prices(design.choice_rate)
-                )
+                lives = self.death_rates.lives(group, sex, design.mortality_factor, joining or 0)
+                add_actives(blocks[-1], cells, terms, lives, timing, *prices)
         return blocks
 
-    def _active_cells(self, design: Design) -> Iterator[tuple[str, str, str, str, Cells]]:
+    def _active_cells(self, design: Design) -> Iterator[tuple[str, str, str, Cells]]:
+        """With their group, sex and tier."""
         for group, sex, frame in self.shares(design):
             for tier, own in frame[frame["status"] == "active"].groupby("tier"):
-                yield group, "active", sex, tier, _cells(own)
+                yield group, sex, tier, _cells(own)
+
+    def _all_entrant_cells(self, design: Design) -> Iterator[tuple[str, str, str, Cells]]:
         for group in self.entrants:
             if tier := self.entrant_tier(design, group):
-                yield from ((group, "entrant", sex, tier, cells) for sex, cells in self.entrant_cells(design, group))
+                yield from ((group, sex, tier, cells) for sex, cells in self.entrant_cells(design, group))
 
     def entrant_cells(self, design: Design, group: str) -> Iterator[tuple[str, Cells]]:
         """By sex, with the pay of year 0."""
         for sex, frame in self.entrants[group].items():
             cells = _cells(frame)
-            yield sex, cells._replace(pay=cells.pay * (1 + design.wage_growth) ** self._timing.pay_lead)
+            yield sex, cells._replace(pay=cells.pay * (1 + design.past.wages) ** self._timing.pay_lead)
 
     def _require_rates(self, design: Design) -> None:
         """Raise InputError if any members lack a rate."""
         problems = Problems()
-        for group, _, sex, tier, _ in self._active_cells(design):
+        for group, sex, tier, _ in (*self._active_cells(design), *self._all_entrant_cells(design)):
             with collecting(problems):
-                self.decrements.rates(group, tier, sex, design.wage_growth)
+                self.decrements.rates(group, tier, sex, design)
         for group in {share.group for share in self.shares(design)} | self.entrants.keys():
             with collecting(problems):
-                self.death_rates.lives(group, SEXES[0], design.mortality_factor)
+                self.death_rates.lives(group, SEXES[0], design.mortality_factor, 0)
         problems.raise_if_any()
 
     def accrues_in_layers(self, design: Design) -> bool:
@@ -187,6 +221,14 @@ class Valuer:
             return self.death_rates.of_both_sexes(next(iter(self.groups.by_name)), design.mortality_factor)
         rates = [self.death_rates.of(group, "retired", sex, design.mortality_factor) for group, sex in weights]
         return np.average(rates, axis=0, weights=list(weights.values())) if rates else None
+
+
+def _joining_later(cells: Cells, terms: Terms, year: int, wage_growth: float) -> tuple[Cells, list[Terms]]:
+    """The sums of money of a later year of entry, as they would be in year 0."""
+    tier, wages = terms.tier, (1 + wage_growth) ** year
+    tier = replace(tier, death_lump_sum=tier.death_lump_sum / wages)
+    thresholds = cells.part_time * (1 + tier.threshold_growth) ** year / wages
+    return cells._replace(part_time=thresholds), [terms._replace(tier=tier)]
 
 
 def _cells(frame: pd.DataFrame) -> Cells:

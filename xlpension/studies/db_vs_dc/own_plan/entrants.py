@@ -21,8 +21,8 @@ from xlpension.studies.own_plan.valuer import Valuer
 from xlpension.valuation.actives import Terms
 from xlpension.valuation.careers import Careers, Cells, Timing
 from xlpension.valuation.lives import Deferral, Lives, pension_streams
-from xlpension.valuation.open_group import indexation_class
-from xlpension.valuation.rules import LAST_AGE, YOUNGEST_ENTRY, Cola
+from xlpension.valuation.pension_rows import indexation_class
+from xlpension.valuation.rules import LAST_AGE, NO_COLA, YOUNGEST_ENTRY, Cola
 
 _ENTRY_AGE = Field("dc_entry_ages", "An entry age", "integer", minimum=YOUNGEST_ENTRY, maximum=84)
 _MOST_AGES = 15
@@ -69,14 +69,14 @@ def entrants(inputs: Inputs, memo: Memo, values: Assumptions) -> list[Entrant]:
         _Sex(
             own.members.sum(),
             valuer.terms(design, group, name, sex, are_entrants=True)[-1],
-            valuer.death_rates.lives(group, sex, design.mortality_factor),
+            valuer.death_rates.lives(group, sex, design.mortality_factor, 0),
         )
         for sex, own in cells.items()
     ]
     full_time = sum(own.members @ own.part_time for own in cells.values())
     pay = values["dc_pay"] or float(sum(own.members @ own.pay for own in cells.values()) / full_time)
     tier, projected = sexes[0].terms.tier, plan_projection(inputs, memo, values)
-    cola = tier.colas[-1 if tier.cola_service_until is None else 0]  # a prorated COLA is for past service
+    cola = NO_COLA if tier.prorations else tier.cola  # a prorated COLA is for past service
     revaluation = reformed(valuer.rules(design, name), design.changes_for(name))["revaluation"]
     layers, follows = tier.accrues_in_layers, tier.accrues_in_layers and revaluation == "cola"
     retirement, found = values["dc_retirement_age"] or tier.retirement_age, []
@@ -98,7 +98,7 @@ def entrants(inputs: Inputs, memo: Memo, values: Assumptions) -> list[Entrant]:
                 cause = f"A member who joins at {age} on pay of {pay:,.0f} has no pension at {retirement}."
                 problems.add(at, cause, "Leave that age out, or raise dc_retirement_age or dc_pay.")
                 continue
-            kind = indexation_class(projected.colas, cola)
+            kind = indexation_class(projected.colas, cola.compounding)
             found.append(Entrant(age, pays, pension, layers, follows, kind, cola.assumed, payments))
     problems.raise_if_any()
     return found

@@ -8,11 +8,11 @@ import pandas as pd
 
 from xlpension.actuarial.curves import ZeroCurve
 from xlpension.base.errors import InputError
-from xlpension.inputs.cells import plain
-from xlpension.studies.funded.asset_inputs import ASSET_CLASSES, asset_warnings
+from xlpension.studies.funded.asset_inputs import asset_warnings, growth_share
 from xlpension.studies.funded.contribution_inputs import contribution_warnings
 from xlpension.studies.funded.economy_inputs import economy_warnings
 from xlpension.studies.funded.ftk_inputs import FTK_KEYS
+from xlpension.studies.funded.funded_plan import opening_rate
 from xlpension.studies.funded.scenario_tests import martingale_warnings
 from xlpension.studies.funded.steering_inputs import FTK, steering_warnings
 from xlpension.studies.funded.var_inputs import quoted_curve
@@ -42,7 +42,7 @@ def cautions(
         yield "All indexation is in the provisions, so none is left to grant and the real funding ratio means little."
     yield from _on_the_shortfalls(fund, position)
     yield from _on_the_law(fund, position, recovery)
-    yield from _on_the_paths(fund, position, recovery)
+    yield from _on_the_paths(fund)
     if net_profit is None:
         yield f"There is no net profit. {fund.model.why_no_values}"
     else:
@@ -58,7 +58,12 @@ def cautions(
 def _on_the_funding_policy(fund: DutchFund, position: Position) -> Iterator[str]:
     inputs, provisions = fund.inputs, position.provisions
     yield from asset_warnings(inputs, provisions)
-    yield from contribution_warnings(inputs, provisions, provisions - fund.base.opening_actuarial_assets)
+    yield from contribution_warnings(
+        inputs,
+        provisions,
+        provisions - fund.base.opening_actuarial_assets,
+        opening_rate(inputs.base, fund.model.source),
+    )
     # The exhibits read the FTK's keys whatever the policy, so here they are never idle.
     yield from (text for text in steering_warnings(inputs) if not any(key in text for key in FTK_KEYS))
     off_curve = abs(fund.base.flows.active_liability[0].sum()) / provisions
@@ -141,7 +146,7 @@ def _on_the_law(fund: DutchFund, position: Position, recovery: Recovery) -> Iter
         yield f"These inputs depart from the FTK: {'; '.join(found)}."
 
 
-def _on_the_paths(fund: DutchFund, position: Position, recovery: Recovery) -> Iterator[str]:
+def _on_the_paths(fund: DutchFund) -> Iterator[str]:
     base = fund.inputs.base
     if base["economy"] != "dnb":
         yield "The paths are not DNB's, so the feasibility test and net profit are not the statutory ones."
@@ -151,18 +156,6 @@ def _on_the_paths(fund: DutchFund, position: Position, recovery: Recovery) -> It
         yield f"The statutory feasibility test runs for {TEST_YEARS} years, and this one for {base['years']}."
     if base["restoration"] != FTK:
         yield "The base plan does not follow the FTK's rules on the paths (restoration). Only the recovery path does."
-    else:
-        computed = {"required": position.rules.required_ratio, "critical": recovery.critical_ratio}
-        for (name, ratio), margin in zip(computed.items(), (0.01, 0.03), strict=True):
-            if abs((entered := base[f"ftk_{name}_ratio"]) - ratio) > margin:
-                yield f"The paths use {entered:.1%} as ftk_{name}_ratio, and these exhibits find {ratio:.1%}."
     strategic = sum(holding.share for holding in fund.holdings if holding.category not in (BONDS, CASH))
-    if abs((projected := _growth_share(fund)) - strategic) > 0.05:
+    if abs((projected := growth_share(fund.inputs, base, fund.model.economy.asset_classes)) - strategic) > 0.05:
         yield f"The paths hold {projected:.0%} in growth assets, and the sheet Strategic mix {strategic:.0%}."
-
-
-def _growth_share(fund: DutchFund) -> float:
-    table = fund.inputs.table(ASSET_CLASSES.key)
-    growth = {"stocks", *(plain(row["asset_class"]) for row in table.records() if row["growth_asset"])}
-    shares = zip(fund.model.economy.asset_classes, fund.base.policy.assets.mix, strict=True)
-    return sum(share for name, share in shares if plain(name) in growth)

@@ -10,14 +10,15 @@ from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.memo import shared_memo
 from xlpension.report.exhibits import money_format
 from xlpension.studies.common_fields import money_words
-from xlpension.studies.funded.funded_plan import PlanModel, opening_curve
-from xlpension.studies.own_plan.model import funded_model, plan_projection, plan_valuation
+from xlpension.studies.funded.funded_plan import PlanModel
+from xlpension.studies.own_plan.model import assessment, funded_model, plan_projection, plan_valuation
 from xlpension.studies.own_plan.study import valuation_findings
 from xlpension.studies.study import Findings
 from xlpension.studies.supervisors.nl.fields import STRATEGIC_MIX
 from xlpension.studies.supervisors.nl.groups import MemberGroups, member_groups
 from xlpension.studies.supervisors.nl.input_checks import new_policy
-from xlpension.studies.supervisors.nl.portfolio import Holding, strategic_mix
+from xlpension.studies.supervisors.nl.own_ratios import Assessment
+from xlpension.studies.supervisors.nl.portfolio import Holding
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,7 @@ class DutchFund:
     inputs: Inputs
     model: PlanModel
     groups_by_plan: Mapping[str, MemberGroups]  # the base plan, and the policy that is compared with it
-    curve: ZeroCurve  # on which the provisions are valued
-    holdings: Sequence[Holding]
+    assessment: Assessment  # of the base plan
     valued: Findings  # the study's own, for its checks and warnings
 
     @property
@@ -36,6 +36,14 @@ class DutchFund:
     @property
     def base(self) -> Fund:
         return self.model.base
+
+    @property
+    def curve(self) -> ZeroCurve:
+        return self.assessment.curve
+
+    @property
+    def holdings(self) -> Sequence[Holding]:
+        return self.assessment.holdings
 
     @property
     def groups(self) -> MemberGroups:
@@ -66,8 +74,9 @@ def dutch_fund(inputs: Inputs) -> DutchFund:
         )
         for plan in inputs.plans
     }
-    curve = opening_curve(inputs, memo, inputs.base) or ZeroCurve.from_rates([1], [inputs.base["discount_rate"]])
-    return DutchFund(inputs, model, groups, curve, strategic_mix(inputs), valuation_findings(inputs, memo))
+    return DutchFund(
+        inputs, model, groups, assessment(inputs, memo, inputs.plans[0], model), valuation_findings(inputs, memo)
+    )
 
 
 def _require_dutch_plan(inputs: Inputs, model: PlanModel) -> None:

@@ -8,8 +8,8 @@ import pandas as pd
 from xlpension.studies.supervisors.nl.fields import LEGAL_RATE_SHOCKS, MONTH_ENDS, RATE_SHOCKS, STRATEGIC_MIX
 
 NL_EXAMPLE_VALUES = {
-    "ftk_required_ratio": 1.197,
-    "ftk_critical_ratio": 1.025,
+    "ftk_required_ratio": None,
+    "ftk_critical_ratio": None,
     "nl_lowest_result": 0.85,
     "nl_lowest_result_at_required": 0.85,
     "nl_largest_fall": 0.45,

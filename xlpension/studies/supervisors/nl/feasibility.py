@@ -53,13 +53,11 @@ def feasibility_of(dutch: DutchFund, position: Position, execution: Execution) -
 
 def pension_results(fund: Fund, ledger: CohortLedger, scenarios: Scenarios, missed: float) -> Floats:
     """(ages, paths): real benefits over those with full price indexation and no cuts. NaN where none is due."""
-    projection = replace(fund.project(scenarios), closing_factors=None)
+    projection = fund.project(scenarios)
     prices = np.vstack([np.ones(scenarios.inflation.shape[1]), scenarios.inflation.cumprod(axis=0)])
-    # The ledger discounts each year's benefits by the factor of its middle, and counts a closing value by the last.
-    deflator = np.zeros((2 * len(prices) - 1, prices.shape[1]))
-    deflator[1 : 2 * TEST_YEARS : 2] = 1 / prices[:-1][:TEST_YEARS]
+    deflator = (np.arange(len(prices) - 1) < TEST_YEARS)[:, None] / prices[:-1]
     paid, promised = (
-        by_status_and_age(ledger.member_stakes(case, deflator).rights).sum(axis=0)
+        by_status_and_age(ledger.pensions_paid(case, deflator)).sum(axis=0)
         for case in (projection, _fully_indexed(fund, projection, prices, missed))
     )
     return np.divide(paid, promised, out=np.full_like(paid, np.nan), where=promised > 0)
@@ -68,7 +66,12 @@ def pension_results(fund: Fund, ledger: CohortLedger, scenarios: Scenarios, miss
 def _fully_indexed(fund: Fund, projection: Projection, prices: Floats, missed: float) -> Projection:
     rows, years, wages = fund.flows.pensions, np.arange(len(prices)), projection.indices.wages
     indexation = prices / ((1 + fund.flows.indexation[:, None]) ** years)[:, :, None]
-    row_scale = rows.wage_weights @ wages / indexation[rows.indexation_class, np.minimum(rows.start_year, years[-1])]
+    # A row with sources has no weights, and so drops out: every right is indexed from the year in which it is earned.
+    row_scale = (
+        rows.wage_weights[:, : years.size]
+        @ wages
+        / indexation[rows.indexation_class, np.minimum(rows.start_year, years[-1])]
+    )
     row_scale[rows.start_year == 0] *= 1 + missed
     return replace(projection, indices=Indices(wages, indexation, row_scale))
 

@@ -63,17 +63,13 @@ def member_groups(valuation: Valuation, plan: OpenGroup) -> MemberGroups:
             part.block.status != "death_benefit"  # these are the pensioners once more
         )
     payroll[ENTRANTS] = np.maximum(plan.flows.payroll - payroll.sum(axis=0), 0.0)
-    # What the rows do not hold belongs to those who are still at work.
-    still_working = np.divide(
-        payroll[:, -1], plan.flows.payroll[-1], out=np.eye(ENTRANTS + 1)[-1], where=payroll[:, -1].any()
-    )
     regrouped = replace(
         cohorts,
         ages=np.arange(ENTRANTS + 1),
         payroll=payroll,
-        closing_active_liability=np.outer(still_working, cohorts.closing_active_liability.sum(axis=0)),
         piece_cohort=groups,
         member_contributions=None,
+        unlinked_contributions=None,
         death_rates=None,
     )
     return MemberGroups(replace(plan.flows, cohorts=regrouped), head_counts)

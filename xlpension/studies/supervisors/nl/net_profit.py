@@ -9,6 +9,7 @@ import pandas as pd
 
 from xlpension.base.arrays import Floats
 from xlpension.base.execution import Execution
+from xlpension.fund.closing import LongRun, long_run
 from xlpension.fund.projection import Fund
 from xlpension.fund.stakes import CohortLedger, sponsor_stakes
 from xlpension.measures.control_variates import Moments, moments
@@ -40,21 +41,22 @@ class NetProfit:
 
 
 class _Policy:
-    def __init__(self, fund: Fund, groups: MemberGroups) -> None:
-        self.fund, self._ledger = fund, CohortLedger(groups.flows)
+    def __init__(self, fund: Fund, groups: MemberGroups, outlook: LongRun) -> None:
+        self.fund, self._ledger, self._outlook = fund, CohortLedger(groups.flows), outlook
         payroll = groups.flows.cohorts.payroll[:, :-1]
         self._shares = np.divide(payroll, payroll.sum(axis=0), out=np.zeros_like(payroll), where=payroll > 0)
 
     def values(self, scenarios: Scenarios) -> tuple[Floats, Floats, Floats]:
         """Net profits and benefits, each for the groups and then PARTIES, and the gains whose mean is zero."""
         projection, discount = self.fund.project(scenarios), scenarios.discount
-        benefits = self._ledger.member_stakes(projection, discount).rights
+        members = self._ledger.member_stakes(self.fund, projection, scenarios, self._outlook)
+        benefits = members.rights
         contributions = discount[1::2] * projection.accounts.contributions[:-1]
         support = (discount[1::2] * projection.accounts.sponsor_support[:-1]).sum(axis=0)
         charged = np.einsum("gt,tp->gp", self._shares, contributions)
         sponsor, fund = (
             charged.sum(axis=0) - contributions.sum(axis=0) - support,
-            sponsor_stakes(projection, 0, discount),
+            sponsor_stakes(projection, 0, discount, members.closing),
         )
         nothing = np.zeros_like(support)
         profits = _with_parties(benefits - charged, sponsor, fund.residue)
@@ -69,7 +71,8 @@ def _with_parties(by_group: Floats, sponsor: Floats, residue: Floats) -> Floats:
 
 def net_profit_of(dutch: DutchFund, execution: Execution) -> NetProfit:
     model, size = dutch.model, dutch.base.policy.assets.market_value or 1.0
-    policies = {name: _Policy(model.funds[name], groups) for name, groups in dutch.groups_by_plan.items()}
+    outlook = long_run(model.economy.risk_neutral(path_blocks(model.paths)[0]), model.economy.exact_prices())
+    policies = {name: _Policy(model.funds[name], groups, outlook) for name, groups in dutch.groups_by_plan.items()}
 
     def value(block: PathBlock) -> tuple[Moments, Floats]:
         scenarios = model.economy.risk_neutral(block)

@@ -60,6 +60,22 @@ def strategic_mix(inputs: Inputs) -> list[Holding]:
     ]
 
 
+def with_growth_moved(holdings: list[Holding], change: float) -> list[Holding]:
+    """With a share in growth assets that is higher by `change`. Each kind of asset keeps its proportions."""
+    if abs(change) < 1e-12:
+        return holdings
+    growth, others = (
+        [each for each in holdings if (each.category in (BONDS, CASH)) == safe and each.share] for safe in (False, True)
+    )
+    share, moved = min(max(sum(each.share for each in growth) + change, 0.0), 1.0), []
+    for own, wanted in (
+        (growth or [Holding("Equity", "developed equity", 1.0)], share),
+        (others or [Holding("Cash", CASH, 1.0)], 1 - share),
+    ):
+        moved += [each._replace(share=each.share * wanted / sum(held.share for held in own)) for each in own]
+    return moved
+
+
 def _foreign_currency(name: str | None) -> str:
     return "" if not name or name.upper() in ("EUR", "EURO", "€") else name.upper()
 

@@ -7,15 +7,13 @@ import numpy as np
 
 from xlpension.actuarial.own_funds import policy_funding_ratio
 from xlpension.base.arrays import Floats
-from xlpension.base.errors import refuse
 from xlpension.fund.ftk import FtkRules, adjust_pensions, opening_state
 from xlpension.studies.funded.ftk_inputs import ftk_rules
 from xlpension.studies.supervisors.nl.dutch_fund import DutchFund
-from xlpension.studies.supervisors.nl.fields import LEGAL_RATE_SHOCKS, MONTH_ENDS, RATE_SHOCKS, STRATEGIC_MIX
+from xlpension.studies.supervisors.nl.fields import MONTH_ENDS
 from xlpension.studies.supervisors.nl.standard_model import Requirement, StandardModel
 
 LEGAL_THRESHOLD = 1.10  # the real funding ratio keeps to it, even where a fund may index sooner
-_OTHER_RISKS = ("nl_liquidity_risk", "nl_concentration_risk", "nl_operational_risk", "nl_active_risk")
 
 
 class Room(NamedTuple):
@@ -63,24 +61,11 @@ class Position:
 
 
 def position_of(fund: DutchFund) -> Position:
-    inputs, base, flows = fund.inputs, fund.inputs.base, fund.base.flows
-    cash_flows = fund.groups.accrued.sum(axis=(0, 1))
-    cash_flows[0] += flows.active_liability[0].sum() / fund.curve.discount(0.5)  # it does not move with rates
-    shocks = np.array(sorted(map(tuple, inputs.table(RATE_SHOCKS.key).rows())) or LEGAL_RATE_SHOCKS, float)
-    other_risks = [base[key] for key in _OTHER_RISKS]
-    hedge, assets = fund.base.policy.interest_hedge, fund.base.policy.assets.market_value
-    model = StandardModel(fund.curve, cash_flows, fund.holdings, hedge, shocks, base["nl_insurance_risk"], other_risks)
-    try:
-        requirement = model.in_equilibrium()
-    except ValueError:
-        cause = "The shocks would take all the assets, however large, so no required own funds exist."
-        remedy = "Check the durations and the shares of S7 to S10."
-        raise refuse(inputs.table(STRATEGIC_MIX.key).where(), cause, remedy) from None
-    required_ratio = max(requirement.assets / model.provisions, base["ftk_minimum_ratio"])
-    month_ends = inputs.table(MONTH_ENDS.key)["funding_ratio"]
-    policy_ratio = policy_funding_ratio(month_ends) if month_ends else assets / model.provisions
-    rules = ftk_rules(base)._replace(required_ratio=required_ratio)
-    return Position(assets, model, _indexable(fund), requirement, rules, policy_ratio, base["nl_price_inflation"])
+    assessed, base, assets = fund.assessment, fund.inputs.base, fund.base.policy.assets.market_value
+    month_ends = fund.inputs.table(MONTH_ENDS.key)["funding_ratio"]
+    policy_ratio = policy_funding_ratio(month_ends) if month_ends else assets / assessed.model.provisions
+    rules, inflation = ftk_rules(base, assessed.required_ratio, 0.0), base["nl_price_inflation"]
+    return Position(assets, assessed.model, _indexable(fund), assessed.requirement, rules, policy_ratio, inflation)
 
 
 def _indexable(fund: DutchFund) -> Floats:

@@ -65,8 +65,9 @@ def _against_the_required(position: Position, recovery: Recovery) -> str:
     due = f"A recovery plan is due: the policy funding ratio is below the required {required:.1%}."
     if path["policy_ratio"].iloc[-1] >= required:
         first = path["year"][(path["policy_ratio"] >= required)[::-1].cummin()[::-1]].iloc[0]
-        return f"{due} Without cuts it gets there in year {first}."
-    short = f"{due} Without further measures it does not get there in {len(path)} years."
+        measures = "cuts" if recovery.indexed else "cuts, and without indexation,"
+        return f"{due} Without {measures} it gets there in year {first}."
+    short = f"{due} Even without indexation it does not get there in {len(path)} years."
     if math.isnan(recovery.critical_ratio):
         return short
     cut = 1 - position.funding_ratio / recovery.critical_ratio
@@ -91,7 +92,8 @@ def recovery_sheet(fund: DutchFund, position: Position, recovery: Recovery) -> S
     ]
     verdict = recovery_verdict(position, recovery)
     if not math.isnan(recovery.critical_ratio):
-        verdict += f" The critical funding ratio, from which the plan just succeeds, is {recovery.critical_ratio:.1%}."
+        meaning = "from which a plan without indexation just succeeds"
+        verdict += f" The critical funding ratio, {meaning}, is {recovery.critical_ratio:.1%}."
     money = f"Amounts in {fund.money}. The return is after costs, and contributions are after expenses."
     blocks = [Table("Funding ratio", path, columns, note), Table("Assumptions and amounts", path, basis, money)]
     series = [Series(f"{key}_ratio", f"{key.capitalize()} ratio") for key in ("closing", "policy", "required")]
@@ -100,7 +102,8 @@ def recovery_sheet(fund: DutchFund, position: Position, recovery: Recovery) -> S
     chart = Chart(
         "line", "Recovery path", drawn, "year", series, "Year", "Funding ratio", PERCENT_0, y_range=(floor, None)
     )
-    subtitle = "Deterministic, before any cut, with indexation as the FTK allows."
+    indexation = "with indexation as the FTK allows" if recovery.indexed else "without indexation"
+    subtitle = f"Deterministic, before any cut, {indexation}."
     return Sheet("Recovery path", "Recovery path", subtitle, [Paragraph(verdict), *blocks], [chart], charts_below=True)
 
 

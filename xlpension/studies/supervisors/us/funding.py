@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from xlpension.base.arrays import Floats
+from xlpension.studies.funded.stress import NEARLY_FUNDED
 from xlpension.studies.supervisors.us.gasb import present_values
 
 _ROUNDING = 1e-9
-# Smoothing leaves crumbs of gains and losses for ever, so a funded ratio that shows as 100.0% counts as full.
-_NEARLY_FUNDED = 5e-4
 
 
 class FundingDates(NamedTuple):
@@ -35,7 +34,7 @@ def funding_dates(path: pd.DataFrame, rate: float) -> FundingDates:
     unfunded = (path["liability"] - path["actuarial_assets"]).to_numpy()
     noise = _ROUNDING * path["liability"].to_numpy()
     beyond_cost = (path["contributions"] - path["normal_cost"] - path["expenses"]).to_numpy()
-    funded = unfunded <= _NEARLY_FUNDED * path["liability"].to_numpy()
+    funded = unfunded <= NEARLY_FUNDED * path["liability"].to_numpy()
     covered = funded | (beyond_cost > interest_at_mid_year(unfunded, rate) + noise)
     depleted = path["sponsor_support"].to_numpy() > _ROUNDING * path["liability"].iloc[0]
     # Once a closed plan has all but run off, there is nothing left to fund.

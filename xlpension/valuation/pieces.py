@@ -1,0 +1,72 @@
+"""Expected payments by birth cohort and by the year in which they are fixed, and what they follow on a path.
+
+A benefit that gets its COLA only from some later year, or stops getting it, is entered once as it is first fixed, and
+again for each switch. A switch adds the payments under the new COLA and takes them off under the old, at the level that
+its sources have reached by then. So on the assumptions it adds nothing.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from xlpension.base.arrays import Floats, Integers
+from xlpension.valuation.lives import Phase
+from xlpension.valuation.rules import SPAN, Cola
+
+
+class Link(NamedTuple):
+    """What a benefit follows: mean wages over the years before it is fixed, and a COLA from then on."""
+
+    cola: Cola
+    wage_years: int = 0  # 0 if it rests on a sum of money, or on pay before the valuation date
+    by_accrual: bool = False  # it is fixed as it is earned, rather than when the member leaves
+    earlier: tuple[Cola, ...] = ()  # of a switch: the COLAs that went before
+
+    @classmethod
+    def of_switch(cls, phases: Sequence[Phase]) -> "Link":
+        return cls(phases[-1].cola, earlier=tuple(phase.cola for phase in phases[:-1]))
+
+
+class Pieces(NamedTuple):
+    """A piece is one cohort's payments that are fixed in one year, its row. They are sorted by cohort and row."""
+
+    cohort: Integers
+    row: Integers
+    paid: Floats  # (pieces, years)
+    sources: Mapping[Link, Floats]  # of a switch: weights (pieces, rows) on the same cohort's rows
+
+    def by_cohort(self, amounts: Floats, ages: range) -> Floats:
+        """Sums amounts (pieces, ...) to a line for each of the `ages`."""
+        cohorts, firsts = np.unique(self.cohort, return_index=True)
+        total = np.zeros((len(ages), *amounts.shape[1:]))
+        total[cohorts - ages.start] = np.add.reduceat(amounts, firsts)
+        return total
+
+
+def reweighted(
+    pieces: Mapping[Link, Pieces], factor: Callable[[Link, Integers, Integers], Floats]
+) -> dict[Link, Pieces]:
+    """Each piece times a `factor` of its link, cohort and row. A switch gets the mean factor of its sources."""
+    found: dict[Link, Pieces] = {}
+    switched: dict[Link, dict[int, Floats]] = {}
+    for link in sorted(pieces, key=lambda link: len(link.earlier)):
+        own = pieces[link]
+        if not link.earlier:
+            found[link] = own._replace(paid=own.paid * factor(link, own.cohort, own.row)[:, None])
+            continue
+        sources = {}
+        for source, weights in own.sources.items():
+            if source.earlier:
+                by_row = np.array([switched[source][cohort] for cohort in own.cohort.tolist()])[:, : weights.shape[1]]
+            else:
+                by_row = factor(source, own.cohort[:, None], np.arange(weights.shape[1]))
+            sources[source] = weights * by_row
+        before, after = (sum(weights.sum(axis=1) for weights in each.values()) for each in (own.sources, sources))
+        mean = np.divide(after, before, out=np.zeros(own.row.size), where=np.not_equal(before, 0))
+        found[link] = own._replace(paid=own.paid * mean[:, None], sources=sources)
+        cohorts, line = np.unique(own.cohort, return_inverse=True)
+        table = np.zeros((cohorts.size, max(own.paid.shape[1], SPAN)))
+        table[line, own.row] = mean
+        switched[link] = dict(zip(cohorts.tolist(), table, strict=True))
+    return found
