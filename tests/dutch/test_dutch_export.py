@@ -229,3 +229,11 @@ def test_plans_that_do_not_fit_are_refused():
         exhibits(Draft("own-plan", []))
     with pytest.raises(InputError, match="shorter than the recovery plan"):
         exhibits(years=5)
+
+
+def test_what_only_entrants_pay_costs_todays_members_nothing():
+    reform = Reform("Entrants pay more", "", {"member_rate": 0.1, "reform_applies_to": "new_entrants"})
+    book = Draft("dutch-fund", [reform], restoration="none", cola="none")
+    change = exhibits(book).tables["net_profit_by_party"].set_index("party")["change"]
+    assert change["Active members"] == pytest.approx(0, abs=1e-6)
+    assert change["Future entrants"] < 0

@@ -10,7 +10,7 @@ from xlpension.base.arrays import Floats, Integers
 from xlpension.valuation.flows import ExpectedFlows
 from xlpension.valuation.open_group import OpenGroup
 from xlpension.valuation.plan_valuation import Valuation
-from xlpension.valuation.rules import LAST_AGE
+from xlpension.valuation.rules import LAST_AGE, SPAN
 
 STATUSES = ("active", "deferred", "retired")
 AGES = LAST_AGE + 1
@@ -55,21 +55,26 @@ def member_groups(valuation: Valuation, plan: OpenGroup) -> MemberGroups:
     cohorts, lines = plan.flows.cohorts, plan.flows.years + 1
     positions = np.array([_POSITIONS.get(status, 2) for status in plan.piece_status])
     groups = np.where(plan.piece_status == "entrant", ENTRANTS, positions * AGES + cohorts.ages[cohorts.piece_cohort])
-    payroll, head_counts = np.zeros((ENTRANTS + 1, lines)), np.zeros((len(STATUSES), AGES))
+    head_counts = np.zeros((len(STATUSES), AGES))
     for part in valuation.current:
-        ages, pay = np.array(part.block.ledger.ages), part.yearly["payroll"][:lines].T
-        payroll[ages, : pay.shape[1]] += pay
-        head_counts[_POSITIONS.get(part.block.status, 2), ages] += part.block.members * (
-            part.block.status != "death_benefit"  # these are the pensioners once more
-        )
-    payroll[ENTRANTS] = np.maximum(plan.flows.payroll - payroll.sum(axis=0), 0.0)
+        if part.block.status != "death_benefit":  # these are the pensioners once more
+            head_counts[_POSITIONS.get(part.block.status, 2), part.block.ledger.ages] += part.block.members
+
+    def by_group(key: str, by_cohort: Floats | None) -> Floats:
+        assert by_cohort is not None
+        amounts = np.zeros((ENTRANTS + 1, lines))
+        for part in valuation.current:
+            amounts[part.block.ledger.ages, : min(lines, SPAN)] += part.yearly[key][:lines].T
+        amounts[ENTRANTS] = np.maximum(by_cohort.sum(axis=0) - amounts.sum(axis=0), 0.0)
+        return amounts
+
     regrouped = replace(
         cohorts,
         ages=np.arange(ENTRANTS + 1),
-        payroll=payroll,
+        payroll=by_group("payroll", cohorts.payroll),
         piece_cohort=groups,
-        member_contributions=None,
-        unlinked_contributions=None,
+        member_contributions=by_group("member_contributions", cohorts.member_contributions),
+        unlinked_contributions=by_group("unlinked_contributions", cohorts.unlinked_contributions),
         death_rates=None,
     )
     return MemberGroups(replace(plan.flows, cohorts=regrouped), head_counts)

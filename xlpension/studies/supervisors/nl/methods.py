@@ -79,8 +79,8 @@ def methods(_: Inputs) -> list[str]:
         "The feasibility test follows today's members, with their future accrual. On each path it divides the sum of "
         "a birth year's benefits within 60 years by the same sum with full price indexation and no cuts. Both sums "
         "are deflated by the path's inflation, and neither is discounted.",
-        "Net profit runs both policies on the same risk-neutral paths. Each year's contributions, the employer's "
-        "included, are charged to the active members in proportion to their pay. Rights at the horizon count at "
+        "Net profit runs both policies on the same risk-neutral paths. Active members are charged their own "
+        "contributions, and the employer's in proportion to their pay. Rights at the horizon count at "
         "their provisions, and what the fund then holds beyond those is shown apart.",
     ]
 

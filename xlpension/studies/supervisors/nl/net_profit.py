@@ -49,17 +49,21 @@ class _Policy:
     def values(self, scenarios: Scenarios) -> tuple[Floats, Floats, Floats]:
         """Net profits and benefits, each for the groups and then PARTIES, and the gains whose mean is zero."""
         projection, discount = self.fund.project(scenarios), scenarios.discount
-        members = self._ledger.member_stakes(self.fund, projection, scenarios, self._outlook)
+        members, funding = (
+            self._ledger.member_stakes(self.fund, projection, scenarios, self._outlook),
+            projection.funding,
+        )
+        assert funding is not None
         benefits = members.rights
-        contributions = discount[1::2] * projection.accounts.contributions[:-1]
+        employers = discount[1::2] * (projection.accounts.contributions - funding.member_contributions)[:-1]
         support = (discount[1::2] * projection.accounts.sponsor_support[:-1]).sum(axis=0)
-        charged = np.einsum("gt,tp->gp", self._shares, contributions)
+        charged = np.einsum("gt,tp->gp", self._shares, employers)
         sponsor, fund = (
-            charged.sum(axis=0) - contributions.sum(axis=0) - support,
+            charged.sum(axis=0) - employers.sum(axis=0) - support,
             sponsor_stakes(projection, 0, discount, members.closing),
         )
         nothing = np.zeros_like(support)
-        profits = _with_parties(benefits - charged, sponsor, fund.residue)
+        profits = _with_parties(benefits - members.contribution_base - charged, sponsor, fund.residue)
         return profits, _with_parties(benefits, nothing, nothing), fund.excess_gains
 
 
