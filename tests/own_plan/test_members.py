@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.own_plans import CAREER_AVERAGE, STANDARD_MORTALITY, VARIED, OwnPlan
+from tests.support.own_plans import CAREER_AVERAGE, STANDARD_MORTALITY, VARIED, OwnPlan, certain_until
 from xlpension.studies.own_plan.cells import member_cells
 
 NOBODY = {"actives": [], "pensioners": [], "inactives": []}
@@ -200,3 +200,51 @@ def test_the_given_cash_flows_of_a_frozen_plan_do_not_follow_wages():
     stresses = [{"stress": "High wages", "first_year": 1, "wage_growth": 0.1}]
     stress = OwnPlan(given_cash_flows=rows, stresses=stresses, market_assets=4000).run().tables["stress"]
     assert list(stress.query("stress == 'High wages'")["benefits"]) == pytest.approx(list(range(100, 1101, 100)))
+
+
+@pytest.mark.parametrize(
+    ("members", "expected"),
+    [
+        ({"census": [{"status": "active", "age": 45, "service": 15.4, "pay": 50_000}]}, {"Old": 1}),
+        ({"actives": [{"age": 45, "service": "15-19", "count": 100, "average_pay": 50_000}]}, {"Old": 100}),
+        ({"actives": [{"age": 45, "service": "12-16", "count": 100, "average_pay": 50_000}]}, {"Old": 40, "New": 60}),
+    ],
+)
+def test_a_tier_follows_from_service_before_it_is_rounded(members, expected):
+    tiers = [{"tier": "Old", "hired_until": date(2009, 12, 31)}, {"tier": "New", "hired_from": date(2010, 1, 1)}]
+    plan = OwnPlan(mortality=STANDARD_MORTALITY, tiers=tiers, service_basis="completed", **members)
+    assert plan.valued().tables["member_profile"].set_index("tier")["members"].to_dict() == pytest.approx(expected)
+
+
+def test_a_total_of_pensions_covers_the_parts_of_its_group():
+    def plan(staff=None, police=None):
+        parts = [{"group": "Police", "pension_total": police}, {"group": "Fire"}]
+        return OwnPlan(
+            mortality=STANDARD_MORTALITY,
+            groups=[
+                {"group": "Staff", "pension_total": staff},
+                *(p | {"part_of": "Staff", "share": 0.5} for p in parts),
+            ],
+            pensioners=[{"group": name, "age": 70, "count": 10, "total_pension": 4e5} for name in ("Staff", "Police")],
+        )
+
+    steps = plan(staff=1e6).valued().tables["reconciliation"].set_index("step")
+    assert steps.at["total_valued", "pension"] == pytest.approx(1e6)
+    assert any("Give one total for all of Staff" in message for message in plan(police=1e6).problems().values())
+
+
+@pytest.mark.parametrize("listed", [False, True], ids=["like the newest members", "listed"])
+def test_entrants_above_a_cap_are_not_pooled_with_those_below(listed):
+    pay = (20_000, 200_000)
+    plan = OwnPlan(
+        **certain_until(65),
+        **{"formula": "career_average", "cost_method": "unit_credit", "accrual_rate": 0.02, "retirement_age": 65},
+        **{"vesting_service": 0, "refunds": False, "cola": "none", "pay_cap": 70_000, "pay_is_for": "next_year"},
+        **{"wage_growth": 0, "entrants": "head_count", "head_count_growth": 0.1},
+        census=[{"status": "active", "age": 30, "service": 0, "pay": each} for each in pay],
+        entrant_profile=[{"age": 30, "weight": 1, "average_pay": each} for each in pay if listed],
+    )
+    year = plan.valuation().yearly(1).iloc[1]
+    half_a_year_at_65 = 0.5 * 1.07**-35
+    expected = 0.02 * (20_000 + 70_000) / sum(pay) * half_a_year_at_65
+    assert year["entrant_normal_cost"] / year["entrant_payroll"] == pytest.approx(expected, rel=1e-6)

@@ -127,7 +127,7 @@ class Stream(NamedTuple):
         if self.indexed_until is not None:
             phases = [Phase(form.cola.compounding, awarded), Phase(NO_COLA, self.indexed_until)]
         if form.rises:
-            phases.append(Phase(form.cola.index if form.simple else form.cola.compounding, self.start_age))
+            phases.append(Phase(form.cola.followed if form.simple else form.cola.compounding, self.start_age))
         kept = [] if in_service is None else [Phase(in_service if form.is_pension else NO_COLA, awarded)]
         for phase, after in zip(phases, [*phases[1:], None], strict=True):
             # A simple COLA's surprises come on top of a pension that has none.

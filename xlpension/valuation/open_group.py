@@ -73,7 +73,7 @@ def open_group(valuation: Valuation, years: int) -> OpenGroup:
             unlinked_contributions=yearly["unlinked_contributions"].T.copy(),
         ),
         unlinked_cost=unlinked_cost,
-        rises_on=np.array([indexation_class(colas, NO_COLA if cola.index.simple else cola.index) for cola in colas]),
+        rises_on=np.array([indexation_class(colas, NO_COLA if cola.followed.simple else cola.followed) for cola in colas]),
         pension_kinds=_pension_kinds(members.pensions_by_cola, colas, valuation.retirement_age, lines),
     )
     return OpenGroup(flows, colas, pieces.status)
@@ -102,7 +102,7 @@ def _classes(members: Generations) -> tuple[Cola, ...]:
     wanted += [other for cola in paying if not cola.is_plain for other in (cola.compounding, NO_COLA)]
     by_index: dict[Cola, Cola] = {}
     for cola in wanted or [NO_COLA]:  # fixed COLAs share a class, which has the rate of the largest
-        by_index.setdefault(cola.index, cola.index if cola.rule else Cola(cola.assumed))
+        by_index.setdefault(cola.followed, cola.followed if cola.rule else Cola(cola.assumed))
     return tuple(by_index.values())
 
 

@@ -16,7 +16,7 @@ _NO_SOURCE = -1
 
 
 def indexation_class(classes: tuple[Cola, ...], cola: Cola) -> int:
-    return [known.index for known in classes].index(cola.index)
+    return [known.followed for known in classes].index(cola.followed)
 
 
 def summed_by(lines: Integers, amounts: Floats, count: int) -> Floats:

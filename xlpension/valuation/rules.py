@@ -6,7 +6,7 @@ A grid has a row for each age and a column for each year of service, both from 0
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,14 +36,14 @@ class Cola(NamedTuple):
         return not self.simple and self.first_after == 1 and not self.first_age
 
     @property
-    def index(self) -> "Cola":
+    def followed(self) -> "Cola":
         """What a pension follows on a path while it gets this COLA. A fixed one brings no surprises."""
         return NO_COLA if self.rule is None else Cola(self.assumed, self.rule, self.simple)
 
     @property
     def compounding(self) -> "Cola":
         """The index of a pension that is not yet in payment."""
-        return self.index._replace(simple=False)
+        return self.followed._replace(simple=False)
 
     def last_level_age(self, start_age: Integers) -> Integers:
         return np.maximum(start_age + self.first_after, self.first_age) - 1
@@ -182,7 +182,7 @@ class Rates:
 
     def retiring_later(self, years: int) -> "Rates":
         moved = ("reduced_retirement", "first_retirement", "later_retirement")
-        grids = {name: later_by(getattr(self, name), years) for name in moved}
+        grids: dict[str, Any] = {name: later_by(getattr(self, name), years) for name in moved}
         return replace(self, last_age=min(self.last_age + max(years, 0), LAST_AGE), **grids)
 
 

@@ -159,7 +159,7 @@ def _revaluation(rules: Rules, growth: Growth) -> float:
     return float(followed[rules["revaluation"]] + rules["revaluation_rate"])
 
 
-def _thresholds(old: Rules, new: Rules, assumed: Growth, past: Growth) -> dict[str, float]:
+def _thresholds(old: Rules, new: Rules, assumed: Growth, past: Growth) -> dict[str, Any]:
     """As far as the offset and the cap follow wages, they also follow a reform's assumption about wages."""
     growth, share = new["threshold_growth"], new["threshold_wage_share"]
     if share is None:

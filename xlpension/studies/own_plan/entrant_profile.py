@@ -7,7 +7,7 @@ from xlpension.base.errors import Problems
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.bands import separate_bands
 from xlpension.studies.own_plan.banded import AMOUNTS, years_in
-from xlpension.studies.own_plan.members import by_part_and_sex
+from xlpension.studies.own_plan.members import COLUMNS, by_part_and_sex
 from xlpension.studies.own_plan.names import NO_NAME, Groups, sex_of
 from xlpension.studies.own_plan.rate_grids import bands_in
 from xlpension.valuation.rules import YOUNGEST_ENTRY
@@ -16,7 +16,7 @@ _USUAL_ENTRY, _OLDEST_ENTRY = 18, 80
 
 
 def entrant_cells(inputs: Inputs, groups: Groups, members: pd.DataFrame) -> dict[str, dict[str, pd.DataFrame]]:
-    """By group and sex, with `age` and AMOUNTS. Each group's add up to one entrant."""
+    """By group and sex, with `members.COLUMNS` and not yet pooled. Each group's add up to one entrant."""
     listed, newest = _listed(inputs, groups), newest_members(members)
     newest = newest.assign(age=newest["age"] - newest["service"], pension=np.nan)
     cells: dict[str, dict[str, pd.DataFrame]] = {}
@@ -24,11 +24,12 @@ def entrant_cells(inputs: Inputs, groups: Groups, members: pd.DataFrame) -> dict
         known = set(cells)
         for group, sex, own in by_part_and_sex(source, groups):
             if group not in known:
-                cells.setdefault(group, {})[sex] = own.groupby("age")[AMOUNTS].sum()
+                cells.setdefault(group, {})[sex] = own.sort_values("age", kind="stable")
     for by_sex in cells.values():
         total = sum(own["members"].sum() for own in by_sex.values())
         for sex, own in by_sex.items():
-            by_sex[sex] = (own / total).assign(service=0, pension=np.nan).reset_index()
+            shares = own[AMOUNTS] / total
+            by_sex[sex] = shares.assign(age=own["age"], service=0, pension=np.nan).reindex(columns=COLUMNS)
     return cells
 
 

@@ -137,8 +137,9 @@ def _official_basis(inputs: Inputs, memo: Memo) -> tuple[OwnPlan, Basis]:
     plan = own_plan(saved, memo)
     rate = plan.official.discount_rate
     basis = _basis(saved, memo, saved.base, rate, plan.official.cost_method)
-    chooses_at_it = rate is not None and saved.base["choice_rate"] is None
-    return plan, basis._replace(design=basis.design._replace(choice_rate=rate)) if chooses_at_it else basis
+    if rate is None or saved.base["choice_rate"] is not None:
+        return plan, basis
+    return plan, basis._replace(design=basis.design._replace(choice_rate=rate))
 
 
 def calibration(inputs: Inputs, memo: Memo) -> Calibration | None:

@@ -195,7 +195,7 @@ class Valuer:
     def entrant_cells(self, design: Design, group: str) -> Iterator[tuple[str, Cells]]:
         """By sex, with the pay of year 0."""
         for sex, frame in self.entrants[group].items():
-            cells = _cells(frame)
+            cells = _cells(pooled(frame, self.pay_breaks(design)))
             yield sex, cells._replace(pay=cells.pay * (1 + design.past.wages) ** self._timing.pay_lead)
 
     def _require_rates(self, design: Design) -> None:
