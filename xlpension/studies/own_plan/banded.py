@@ -216,13 +216,14 @@ class BandedSheets:
         """A line for each single age and service, with `members.COLUMNS`. A missing age stays missing."""
         pieces = [self._pairs(row) if row.status == "active" else self._ages(row, death_rates) for row in rows]
         source = np.repeat(np.arange(len(rows)), [len(weights) for _, _, weights in pieces])
-        age, service, weight = (np.concatenate(parts) for parts in zip(*pieces, strict=True))
+        age, served, weight = (np.concatenate(parts) for parts in zip(*pieces, strict=True))
+        service = served.round()
         given = pd.DataFrame(rows, dtype=object).drop(columns="location").iloc[source].reset_index(drop=True)
         frame = given.assign(age=age, service=service)
         frame = frame.astype(dict.fromkeys(("age", "service", "start_age", "cola", "survivor_share", *AMOUNTS), float))
         frame[AMOUNTS] = frame[AMOUNTS].to_numpy() * weight[:, None]
         untiered = ((frame["status"] == "active") & (frame["tier"] == NO_NAME) & (frame["group"] != NO_NAME)).to_numpy()
-        hired = hire_days(self._inputs.base["valuation_date"], service[untiered].astype(int))
+        hired = hire_days(self._inputs.base["valuation_date"], served[untiered])
         frame.loc[untiered, "tier"] = found = self._tiers.of_hires(frame["group"].to_numpy()[untiered], hired)
         for row, years in dict(
             zip(source[untiered][found == NO_NAME], service[untiered][found == NO_NAME], strict=True)
@@ -241,13 +242,17 @@ class BandedSheets:
             years_in(row.age, self._completed_age),
             years_in(row.service._replace(low=row.service.low or 0), self._completed_service),
         )
-        entry = ages[:, None] - years
+        served = years.astype(float)
+        if self._completed_service:  # both halves of a year round to it, but they may have been hired in two tiers
+            served = np.arange(years[0] + 0.25, years[-1], 0.5)
+            by_service = np.full(served.size, 1 / served.size)
+        entry = ages[:, None] - served.round()
         if entry.max() < YOUNGEST_ENTRY or ages.max() > OLDEST_ACTIVE:
             cause = f"Nobody is active at age {row.age} with {row.service} years of service."
             self._problems.add(row.location, cause, "Check the labels, and that no cell has slipped a column.")
         weights = np.outer(by_age, by_service) * (entry >= min(entry.max(), _USUAL_ENTRY))
         at_age, at_service = np.nonzero(weights)
-        return ages[at_age], years[at_service], weights[at_age, at_service] / weights.sum()
+        return ages[at_age], served[at_service], weights[at_age, at_service] / weights.sum()
 
     def _ages(self, row: Banded, death_rates: DeathRates | None) -> tuple[np.ndarray, np.ndarray, Floats]:
         if row.age is None:

@@ -51,10 +51,10 @@ def census_rows(
     _check_amounts(table, status, problems)
     _check_ids(table, problems)
 
+    by_service = np.where(active, hire_days(valuation_date, np.nan_to_num(service)), -1)
     age = np.nan_to_num(_nearest(age)).clip(0, LAST_AGE)
     service = active * np.nan_to_num(_nearest(service)).clip(0, np.maximum(age - YOUNGEST_ENTRY, 0))
     group, tier = groups.of_members(table, problems), np.array(tiers.names.column(table, "tier", problems), object)
-    by_service = np.where(active, hire_days(valuation_date, service.astype(int)), -1)
     by_hire = tiers.of_hires(group, np.where(np.isnan(hired), by_service, hired).astype(np.int64))
     tier = np.where(tier == NO_NAME, by_hire, tier)
     in_no_tier = (

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlpension.base.arrays import Integers
+from xlpension.base.arrays import Floats, Integers
 from xlpension.base.errors import Location, Problems, closest
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.cells import plain
@@ -187,14 +187,14 @@ class Tiers:
         return tiers
 
 
-def hire_days(valuation_date: date, service: Integers) -> Integers:
-    """The day on which unbroken service of whole years began. The valuation date's own day counts as served."""
+def hire_days(valuation_date: date, service: Floats | Integers) -> Integers:
+    """The day on which unbroken service of these years began. The valuation date's own day counts as served."""
     first = date.fromordinal(valuation_date.toordinal() + 1)
     if valuation_date.day == 1:
         first = valuation_date
     day = min(first.day, 28) if first.month == 2 else first.day
     days = np.array([date(max(first.year - years, 1), first.month, day).toordinal() for years in range(140)])
-    return days[service]
+    return np.interp(service, np.arange(days.size), days).round().astype(np.int64)
 
 
 def valuation_year(valuation_date: date) -> int:
