@@ -238,3 +238,10 @@ def test_what_a_file_is_not_read_as_is_pointed_out(tmp_path):
         ("the first 50 of the 200 scenarios", [paths], {"paths": 50}),
     ):
         assert any(words in warning for warning in on_files(tmp_path, *files, **values).warnings), words
+
+
+@pytest.mark.parametrize("longest", [10, 30])
+def test_a_file_whose_curves_end_early_is_warned_of(tmp_path, longest):
+    paths = flat_rate_paths(years=11, **{"Rate 1": 0.03, f"Rate {longest}": 0.03})
+    paths.loc[paths["Year"] == 1, ["Equity", "Cash"]] = np.nan
+    assert any("end at Rate" in warning for warning in on_files(tmp_path, paths).warnings) == (longest == 10)

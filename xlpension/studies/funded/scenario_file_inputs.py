@@ -31,7 +31,7 @@ NO_VALUES = (
     "There are no market or generational values: real-world scenarios hold risk premiums, so they would show "
     f"risk-taking as a gain. Name a risk-neutral set in {RISK_NEUTRAL}."
 )
-_FEWEST_SCENARIOS = 2
+_FEWEST_SCENARIOS, _LONG_MATURITY = 2, 30
 
 
 def scenario_file_source(inputs: Inputs) -> EconomySource:
@@ -77,6 +77,11 @@ def _column_warnings(
 ) -> Iterator[str]:
     if real_world.discount is not None:
         yield f"The discount factors of {real_world.name} are not read. Check that it is a real-world set."
+    if (longest := max(real_world.zero_rates, default=_LONG_MATURITY)) < _LONG_MATURITY:
+        yield (
+            f"The zero rates of {real_world.name} end at Rate {longest:g}, so its curves discount later payments at "
+            f"the last forward rate. Add rates up to {_LONG_MATURITY} years or more."
+        )
     listed = {plain(name) for spec in (ASSET_CLASSES, ASSET_MIXES) for name in inputs.table(spec.key)["asset_class"]}
     if names != STOCKS_AND_BONDS and (unheld := [name for name in names if plain(name) not in listed]):
         yield (
