@@ -80,7 +80,7 @@ def read_members(inputs: Inputs, groups: Groups, tiers: Tiers, death_rates: Deat
         frame["cola"] = rounded
         notes.append(f"The members have many different COLAs, so each is rounded to the nearest {_COLA_STEP:.1%}.")
     frame = _with_pensioners_ages(inputs, frame, problems, notes)
-    _require_pensions_to_scale(inputs, frame, problems)
+    _require_pensions_to_scale(inputs, groups, frame, problems)
     problems.raise_if_any()
     return Members(frame, pd.concat(read, ignore_index=True), notes)
 
@@ -115,10 +115,16 @@ def _with_pensioners_ages(inputs: Inputs, frame: pd.DataFrame, problems: Problem
     return pd.concat([frame[~ageless], *spread], ignore_index=True)
 
 
-def _require_pensions_to_scale(inputs: Inputs, frame: pd.DataFrame, problems: Problems) -> None:
+def _require_pensions_to_scale(inputs: Inputs, groups: Groups, frame: pd.DataFrame, problems: Problems) -> None:
     table, in_payment = inputs.table("groups"), frame[frame["status"].isin(IN_PAYMENT)]
     for row, (group, total) in enumerate(zip(table["group"], table["pension_total"], strict=True)):
-        if total is not None and not in_payment["pension"][in_payment["group"] == group].sum():
+        if total is None:
+            continue
+        whole = groups.by_name[group].parent
+        if whole and (groups.by_name[whole].pension_total is not None or (in_payment["group"] == whole).any()):
+            cause = f"{group} is a part of {whole}, which has pensions or a total of its own."
+            problems.add(table.where(row, "pension_total"), cause, f"Give one total for all of {whole}.")
+        elif not in_payment["pension"][in_payment["group"].isin(groups.with_parts(group))].sum():
             cause = f"No pensions in payment are given for {group}, so none can be scaled to this total."
             problems.add(
                 table.where(row, "pension_total"), cause, "Enter them on the sheet Pensioners, or clear this cell."
@@ -147,7 +153,7 @@ def scaled_to_totals(cells: pd.DataFrame, groups: Groups) -> pd.DataFrame:
     pension = cells["pension"].copy()
     for name, group in groups.by_name.items():
         if group.pension_total is not None:
-            own = (cells["group"] == name) & cells["status"].isin(IN_PAYMENT)
+            own = cells["group"].isin(groups.with_parts(name)) & cells["status"].isin(IN_PAYMENT)
             pension[own] *= group.pension_total / pension[own].sum()
     return cells.assign(pension=pension)
 

@@ -91,6 +91,10 @@ class Groups:
         """The groups that are valued for this one, with their shares."""
         return [(part, group.share) for part, group in self.by_name.items() if group.parent == name] or [(name, 1.0)]
 
+    def with_parts(self, name: str) -> list[str]:
+        """The names under which this group's members may be entered."""
+        return [each for each in self.by_name if name in self.lineage(each)]
+
     def lineage(self, name: str) -> tuple[str, ...]:
         """The names under which rules reach a group, the most specific first."""
         return tuple(dict.fromkeys((name, self.by_name[name].parent, NO_NAME)))

@@ -30,7 +30,8 @@ def reconciliation_table(valuer: Valuer, valuation: Valuation) -> pd.DataFrame:
     rows = read.to_dict("records")
     for name, group in valuer.groups.by_name.items():
         if group.pension_total is not None:
-            given = frame["pension"][(frame["group"] == name) & frame["status"].isin(IN_PAYMENT)].sum()
+            own = frame["group"].isin(valuer.groups.with_parts(name)) & frame["status"].isin(IN_PAYMENT)
+            given = frame["pension"][own].sum()
             rows.append({"step": "scaled", "source": name, "pension": group.pension_total - given})
     valued = [
         {
