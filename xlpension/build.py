@@ -9,12 +9,14 @@ from xlpension.functions.reference import markdown_page
 from xlpension.inputs.schema import Field, Schema
 from xlpension.shipped import LABELS, shipped_workbook
 from xlpension.studies import catalog
+from xlpension.studies.supervisors.corrections import upgrading_page
 
 
 def generated_files() -> dict[str, bytes]:
     """Each file's content, by its path from the repository's root."""
     files = {f"workbooks/{name}.xlsx": shipped_workbook(name) for name in LABELS}
     files |= {f"installer/{ADDIN_NAME}": addin_bytes(), "docs/functions.md": markdown_page().encode()}
+    files["docs/upgrading.md"] = upgrading_page().encode()
     for name in catalog.STUDIES:
         files[f"docs/assumptions/{name}.md"] = "\n".join(_reference_page(catalog.study(name).schema)).encode()
     return files

@@ -54,8 +54,10 @@ def test_a_workbook_opens_whole_and_runs(path):
 
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("*/export.xlsx")), ids=name)
-def test_an_export_reproduces(path):
-    assert main(["reproduce", str(path)]) == 0
+def test_an_export_is_unedited_and_differs_only_by_named_corrections(path, capsys):
+    status, said = main(["reproduce", str(path)]), capsys.readouterr().out
+    assert "no cell has been changed" in said if status == 0 else "No cell of the export has been changed." in said
+    assert (status == 1) == ("can account for the figures that differ" in said)
 
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("*/functions.xlsx")), ids=name)

@@ -1,4 +1,4 @@
 """The release, and the workbook format that it writes."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 FORMAT_VERSION = 1

@@ -52,7 +52,15 @@ def reproduce(options: Namespace) -> int:
         print(f"... and {len(differences) - _MOST_LISTED:,} more.")
     if outcome.version != VERSION:
         print(f"The export was made with xlpension {outcome.version}, and this is {VERSION}.")
+    if outcome.corrections:
+        print("These corrections since then reach its inputs, and can account for the figures that differ:")
+        print("\n".join(f"- {each.name}: {each.results}" for each in outcome.corrections))
+    elif outcome.version != VERSION and outcome.moved:
+        print("No correction since then reaches its inputs.")
     if differences:
+        print(
+            "The export was edited after it was made." if outcome.edits else "No cell of the export has been changed."
+        )
         count = f"{len(differences):,} difference{'s' * (len(differences) != 1)}"
         share = f"{outcome.confirmed:,} of {outcome.figures:,}" if outcome.figures else "No"
         print(f"Not reproduced: {count}. {share} figures are confirmed.")

@@ -22,7 +22,9 @@ def curve_factors(curves: PathCurves, discounting: Discounting, rates: Floats) -
     values = np.zeros((2, *shapes.constants.shape, rates.shape[1])) + shapes.constants[:, :, None]
     work = np.empty((terms, rates.shape[1])), np.empty((4, rates.shape[1]))
     _add_values(mid_year_curves(curves, terms), shapes.flows, forces, np.ascontiguousarray(shifts), *work, values)
-    liability, numerator, denominator = np.divide(values[0], values[1], out=np.ones_like(values[0]), where=values[1] > 0)
+    liability, numerator, denominator = np.divide(
+        values[0], values[1], out=np.ones_like(values[0]), where=values[1] > 0
+    )
     factors = np.array([liability, numerator / denominator])
     factors[:, 0] = np.array(discounting.whole.today)[:, None]
     return factors

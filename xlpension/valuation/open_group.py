@@ -73,7 +73,9 @@ def open_group(valuation: Valuation, years: int) -> OpenGroup:
             unlinked_contributions=yearly["unlinked_contributions"].T.copy(),
         ),
         unlinked_cost=unlinked_cost,
-        rises_on=np.array([indexation_class(colas, NO_COLA if cola.followed.simple else cola.followed) for cola in colas]),
+        rises_on=np.array(
+            [indexation_class(colas, NO_COLA if cola.followed.simple else cola.followed) for cola in colas]
+        ),
         pension_kinds=_pension_kinds(members.pensions_by_cola, colas, valuation.retirement_age, lines),
     )
     return OpenGroup(flows, colas, pieces.status)

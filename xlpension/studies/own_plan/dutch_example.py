@@ -70,7 +70,7 @@ def _actives() -> Iterator[dict[str, Any]]:
             accrued = round(0.88 * _ACCRUAL * (service + 2) * (pay - _OFFSET), -1)
             bands = {"age": f"{age}-{min(age + 4, 67)}", "service": f"{service}-{service + 4}"}
             yield bands | {
-                "count": round(count * (1 if age < 65 else 0.4)),
+                "count": round(count * {60: 0.63, 65: 0.3}.get(age, 1)),
                 "average_pay": pay,
                 "accrued_pension": accrued,
             }

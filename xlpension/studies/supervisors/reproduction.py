@@ -7,6 +7,7 @@ from xlpension.base.errors import InputError, Location
 from xlpension.base.execution import Execution
 from xlpension.inputs.cells import Book, Grid
 from xlpension.studies.supervisors.carried_inputs import read_carried
+from xlpension.studies.supervisors.corrections import Correction, corrections_since
 from xlpension.studies.supervisors.edits import Edit, find_edits
 from xlpension.studies.supervisors.export import exhibits_of, run_exhibits, supervisor_for
 from xlpension.studies.supervisors.figures import Figure, compare_table
@@ -22,8 +23,14 @@ class Reproduction:
     version: str  # of the release that made the export
     figures: int
     confirmed: int
-    differences: Sequence[str]
+    edits: Sequence[str]  # made to the file since
+    moved: Sequence[str]  # figures that its inputs no longer give
+    corrections: Sequence[Correction]  # of later releases, which can account for those
     remarks: Sequence[str]  # on additions that hold no figure of the export, and so fail nothing
+
+    @property
+    def differences(self) -> list[str]:
+        return [*self.edits, *self.moved]
 
 
 def reproduce(book: Book, execution: Execution) -> Reproduction:
@@ -35,7 +42,7 @@ def reproduce(book: Book, execution: Execution) -> Reproduction:
         if not (edits := list(_edits_in_words(book, register))):
             raise
         faults = [f"The inputs cannot be run. {problem.location}: {problem.cause}" for problem in error.problems]
-        return Reproduction(register.version, 0, 0, [*edits, *faults], [])
+        return Reproduction(register.version, 0, 0, edits, faults, [], [])
     exhibits = exhibits_of(run_exhibits(inputs, supervisor_for(inputs, register.supervisor), execution.part(0.9)))
     execution.report("Comparing the figures")
     figures = [f for place in register.tables for f in compare_table(place, register.cells[place.sheet], exhibits)]
@@ -55,8 +62,9 @@ def reproduce(book: Book, execution: Execution) -> Reproduction:
             confirmed.discard((sheet, edit.written_at))
             harmless = edit.written is None and isinstance(edit.now, str)
             (remarks if harmless else differences).append(_edit_in_words(edit, grid, figure))
-    differences += [_figure_in_words(figure) for figure in figures if not figure.confirmed]
-    return Reproduction(register.version, len(figures), len(confirmed), differences, remarks)
+    moved = [_figure_in_words(figure) for figure in figures if not figure.confirmed]
+    corrections = corrections_since(register.version, inputs, register.supervisor) if moved else []
+    return Reproduction(register.version, len(figures), len(confirmed), differences, moved, corrections, remarks)
 
 
 def _edits_in_words(book: Book, register: Register) -> Iterator[str]:
