@@ -39,6 +39,10 @@ _REFORMS = (
     "Unless it says otherwise, a reform of benefits reaches future service only. What was earned so far keeps the "
     "old rules and its old dates of payment, and its link to pay unless the reform ends that."
 )
+_CLOSING = (
+    "The rights at the horizon are those that the formula gives for service until then, on the pay at exit. They are "
+    "valued on each path's market curve, so the discount rate and cost method move values only through what is paid."
+)
 
 
 def methods(inputs: Inputs) -> list[str]:
@@ -53,7 +57,7 @@ def methods(inputs: Inputs) -> list[str]:
         (_REFORMS, len(inputs.plans) > 1),
         (VAR_SCENARIOS, base["economy"] == "var"),
     )
-    return [*(text for text, applies in optional if applies), PROJECTION, PERCENTILES, VALUES]
+    return [*(text for text, applies in optional if applies), PROJECTION, PERCENTILES, VALUES, _CLOSING]
 
 
 def limits(inputs: Inputs) -> list[str]:
@@ -64,11 +68,8 @@ def limits(inputs: Inputs) -> list[str]:
         "System of Texas, entered from its published report, the uncalibrated liability is 3.7% below the official "
         "figure, mainly because the report does not give pensioners' forms of payment.",
         "Cash flows are indexed along each path rather than valued again. On that plan, with wages one point higher "
-        "every year, benefits and liabilities stay within 0.2% of a full revaluation. With a COLA one point higher "
-        "every year, the value of benefits is overstated by 0.6% and one year's benefits by up to 2%, because "
-        "deferred pensions follow surprises in the COLA even where the rules give them none.",
-        f"{certain} are the same on every path. Later entrants have the mortality of those who join today, so their "
-        "cost does not rise with longer lives.",
+        "every year, benefits and liabilities stay within 0.2% of a full revaluation.",
+        f"{certain} are the same on every path.",
         "A survivor's pension is a share of each pension, for a spouse of the other sex at a fixed age gap. Members "
         "who leave take the more valuable benefit, and nobody is rehired.",
         *([VAR_LIMITS] if base["economy"] == "var" else []),
