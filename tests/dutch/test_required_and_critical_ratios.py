@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 
 from tests.support.books import Draft
@@ -66,6 +67,24 @@ def test_the_ratios_follow_each_paths_rates_unless_they_are_held(run):
     for kind in ("required", "critical"):
         assert ratio(run, kind, column="p95")[10] - ratio(run, kind, column="p5")[10] > 0.005
         assert list(ratio(held, kind, column="p95")) == pytest.approx([ratio(run, kind)[0]] * 13)
+
+
+@pytest.mark.parametrize("rate", [0.007, 0.037])
+def test_after_a_move_in_rates_the_ratios_are_those_of_a_fund_that_starts_there(rate, tmp_path):
+    def from_rate(first):
+        returns = dict.fromkeys(("Inflation", "Listed equity", "Other risky assets", "Property", "Bonds"), 0.02)
+        years = [{"Year": 0, "Rate 1": first, "Rate 100": first}]
+        years += [{"Year": year, "Rate 1": rate, "Rate 100": rate, **returns} for year in range(1, 13)]
+        file = tmp_path / f"{first}.csv"
+        pd.DataFrame([{"Scenario": path, **year} for path in range(10) for year in years]).to_csv(file, index=False)
+        return Draft("dutch-fund", []).run(
+            paths=10, years=12, economy="file", scenario_file=str(file), ftk_threshold=2.0
+        )
+
+    moved, there = from_rate(0.022), from_rate(rate)
+    assert abs(ratio(moved, "critical")[0] - ratio(there, "critical")[0]) > 0.06
+    assert ratio(moved, "required")[1] == pytest.approx(ratio(there, "required")[0], abs=0.001)
+    assert ratio(moved, "critical")[1] == pytest.approx(ratio(there, "critical")[0], abs=0.01)
 
 
 def test_a_typed_ratio_is_the_base_plans_and_reforms_move_its_own_funds_in_proportion(run):
