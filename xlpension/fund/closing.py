@@ -1,5 +1,6 @@
 """Carries a path on beyond the horizon, so that the rights earned by then can be closed at market value."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,29 +14,30 @@ from xlpension.fund.path_rates import mid_year_curves, set_discount_factors
 from xlpension.fund.projection import Fund, Projection
 from xlpension.scenarios.economy import ExactPrices, PathCurves, Scenarios
 
-_LAST_YEARS, _OUTCOMES = 5, 100
+_LAST_YEARS, _OUTCOMES, _LEVELS = 5, 100, 16
 
 
 class LongRun(NamedTuple):
-    """The market's yearly growth factors at the horizon, which are taken to last."""
+    """What the market expects after the horizon, as yearly growth factors."""
 
-    inflation: Floats  # equally likely outcomes, since a floor or a cap on the COLA is an option
-    wages: float
+    growth: Callable[[Scenarios], Floats]  # of prices and of wages: (2, years, paths or 1); the last year's lasts
+    scatter: Floats  # equally likely ratios of inflation to that, since a floor or a cap on the COLA is an option
     interest: float  # for an economy without curves
 
 
 def long_run(scenarios: Scenarios, exact: ExactPrices) -> LongRun:
-    """From the prices of the last year, or from these risk-neutral paths where the economy has no such price."""
+    """An economy that says nothing of later years keeps the rates of its last, or of these risk-neutral paths."""
 
     def forward(prices: Floats, growth: Floats) -> float:
         known = prices[-1] / prices[-2] * exact.nominal[-2] / exact.nominal[-1]
         weights = scenarios.discount[2::2][-_LAST_YEARS:]
         return float(known if np.isfinite(known) else np.average(growth[-_LAST_YEARS:], weights=weights))
 
+    last = np.array([forward(exact.price_index, scenarios.inflation), forward(exact.wage_index, scenarios.wage_growth)])
     outcomes = np.quantile(scenarios.inflation[-_LAST_YEARS:], (np.arange(_OUTCOMES) + 0.5) / _OUTCOMES)
-    outcomes *= forward(exact.price_index, scenarios.inflation) / outcomes.mean()
     nominal = exact.nominal[-2:] if np.isfinite(exact.nominal[-2:]).all() else scenarios.discount[-3::2].mean(axis=1)
-    return LongRun(outcomes, forward(exact.wage_index, scenarios.wage_growth), float(nominal[0] / nominal[1]))
+    growth = exact.later_growth or (lambda _: last[:, None, None])
+    return LongRun(growth, outcomes / outcomes.mean(), float(nominal[0] / nominal[1]))
 
 
 def closing_prices(scenarios: Scenarios, outlook: LongRun, terms: int) -> Floats:
@@ -49,32 +51,40 @@ def closing_prices(scenarios: Scenarios, outlook: LongRun, terms: int) -> Floats
     return factors
 
 
-def indices_beyond(fund: Fund, projection: Projection, outlook: LongRun, terms: int) -> Indices:
+def indices_beyond(fund: Fund, projection: Projection, scenarios: Scenarios, outlook: LongRun, terms: int) -> Indices:
     """The projection's indices, continued to the last of `terms` years from the horizon."""
-    flows, within = fund.flows, projection.indices
-    later = ((1 + flows.wage_growth) / outlook.wages) ** -np.arange(1.0, terms)
-    wages = np.vstack([within.wages, later[:, None] * within.wages[-1]])
-    indexation = np.empty((len(within.indexation), *wages.shape))
+    flows, within, growth = fund.flows, projection.indices, outlook.growth(scenarios)
+    prices, wages = growth[:, np.minimum(np.arange(terms - 1), growth.shape[1] - 1)]
+    later = np.cumprod(wages / (1 + flows.wage_growth), axis=0) * within.wages[-1]
+    indexation = np.empty((len(within.indexation), flows.years + terms, later.shape[1]))
     indexation[:, : flows.years + 1] = within.indexation
-    ratio, indices = projection.accounts.funding_ratio[-1], Indices(wages, indexation, within.row_scale.copy())
-    granted = np.array([1 + _expected(rule, outlook.inflation - 1, ratio) for rule in fund.granting_rules])
+    indices = Indices(np.vstack([within.wages, later]), indexation, within.row_scale.copy())
+    granted, ratio = np.empty((len(indexation), *later.shape)), projection.accounts.funding_ratio[-1]
+    for kind, rule in enumerate(fund.granting_rules):
+        granted[kind] = 1 + _expected(rule, prices, outlook.scatter, ratio) + rule.wage_share * (wages - 1)
     _carry_on(flows.years, flow_tables(flows), granted, indices, np.empty(ratio.size))
     return indices
 
 
-def _expected(rule: IndexationRule, inflation: Floats, funding_ratio: Floats) -> Floats:
-    """A ladder stays at the step that the fund has reached."""
+def _expected(rule: IndexationRule, prices: Floats, scatter: Floats, funding_ratio: Floats) -> Floats:
+    """The COLA in each year and on each path. A ladder stays at the step that the fund has reached."""
+    levels = np.unique(prices)
+    levels = levels if levels.size <= _LEVELS else np.linspace(levels[0], levels[-1], _LEVELS)
     share = np.full(funding_ratio.size if rule.is_conditional else 1, rule.inflation_share)
     if rule.is_conditional:
         step = (funding_ratio - rule.ladder_bottom) / (rule.ladder_top - rule.ladder_bottom)
         share *= np.clip(step, 0.0, rule.ladder_limit)
-    rises = rule.fixed_rate + np.where(inflation < 0, rule.deflation_share, share[:, None]) * inflation
-    return np.broadcast_to(np.clip(rises, rule.floor, rule.cap).mean(axis=1), funding_ratio.shape)
+    shares, column = np.unique(share, return_inverse=True)
+    inflation = levels[:, None, None] * scatter - 1
+    rises = rule.fixed_rate + np.where(inflation < 0, rule.deflation_share, shares[:, None]) * inflation
+    table, place = np.clip(rises, rule.floor, rule.cap).mean(axis=2), np.interp(prices, levels, np.arange(levels.size))
+    below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
+    return table[below, column] + (place - below) * (table[above, column] - table[below, column])
 
 
 @compiled
 def _carry_on(horizon: int, flows: FlowTables, granted: Floats, indices: Indices, work: Floats) -> None:
     for year in range(horizon, indices.wages.shape[0] - 1):
         for kind in range(granted.shape[0]):
-            grant_indexation(year, kind, flows, granted[kind], indices)
+            grant_indexation(year, kind, flows, granted[kind, year - horizon], indices)
         fix_new_pensions(year + 1, flows, indices, work)

@@ -21,6 +21,7 @@ class IndexationRule(NamedTuple):
     ladder_bottom: float = 0.0
     ladder_top: float = 0.0  # equal to the bottom where there is no ladder
     ladder_limit: float = math.inf
+    wage_share: float = 0.0  # of wage growth, on top
 
     @property
     def is_conditional(self) -> bool:

@@ -77,7 +77,7 @@ class CohortLedger:
             rights = np.empty((len(active), indices.wages.shape[1]))
             sparse_product(sparse_rows(active), indices.wages, rights)
             return rights + self._by_cohort(pieces, indices.indexation[:, -1].copy(), indices.row_scale)
-        indices = indices_beyond(fund, projection, outlook, terms)
+        indices = indices_beyond(fund, projection, scenarios, outlook, terms)
         indexed = indices.indexation[:, self._flows.years :] * closing_prices(scenarios, outlook, terms)
         return self._by_cohort(pieces, indexed, indices.row_scale)
 

@@ -1,6 +1,7 @@
 """Yearly paths from capital market assumptions: lognormal returns, inflation, wages and one-factor interest rates."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -124,7 +125,15 @@ class CapitalMarketEconomy:
         prices, wages = self._log_price_level(), self._log_price_level() + self._real_growth * self._year
         nominal, indexed = self._log_claims(0, 0, 0.0), self._log_claims(1, 0, 0.0) + prices
         on_wages = [self._log_claims(1, 1, delay) + wages for delay in (0.0, 0.5)]
-        return ExactPrices(*np.exp([nominal, indexed, *on_wages]))
+        nominal, indexed, wages, mid_year = np.exp([nominal, indexed, *on_wages])
+        return ExactPrices(nominal, indexed, wages, mid_year, later_growth=lambda _: self._later_growth)
+
+    @cached_property
+    def _later_growth(self) -> Floats:
+        """Today's forward rates, which already allow for surprises that persist."""
+        longer = CapitalMarketEconomy(self.market, self._years + CURVE_YEARS, self._seed).exact_prices()
+        forwards = (np.array([longer.price_index, longer.wage_index]) / longer.nominal)[:, self._years :, None]
+        return forwards[:, 1:] / forwards[:, :-1]
 
     @property
     def _year(self) -> Floats:

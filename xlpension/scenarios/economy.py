@@ -1,5 +1,6 @@
 """What a source of economic scenarios gives a funded plan."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -83,6 +84,8 @@ class ExactPrices:
     wage_index: Floats
     wage_index_mid_year: Floats  # of the index at the start of a year, paid half a year later
     precision: float = 1e-9  # the relative error that rounding alone leaves in a path's discounted payoffs
+    # The forward growth of prices and of wages in each year after the horizon of risk-neutral paths: (2, years, paths).
+    later_growth: Callable[[Scenarios], Floats] | None = None
 
 
 class Economy(Protocol):

@@ -106,7 +106,17 @@ class VarEconomy:
             indexed = self._shifts.inflation[fixed] if index != NOMINAL else 0.0
             return np.exp(logs + indexed - self._shifts.rate[fixed + delay])
 
-        return ExactPrices(prices(NOMINAL), prices(PRICE_INDEX), prices(WAGE_INDEX), prices(WAGE_INDEX, delay=2))
+        known = prices(NOMINAL), prices(PRICE_INDEX), prices(WAGE_INDEX), prices(WAGE_INDEX, delay=2)
+        return ExactPrices(*known, later_growth=self._later_growth if self._zero_bonds else None)
+
+    def _later_growth(self, scenarios: Scenarios) -> Floats:
+        assert scenarios.curves and self._zero_bonds
+        shift, nominal, growth = self._shifts.inflation[4 * self._years :: 4, None], self._zero_bonds, []
+        for index in (PRICE_INDEX, WAGE_INDEX):
+            claims = self.model.claim_prices(index, 4 * CURVE_YEARS)
+            loadings, constants = (nominal.loadings - claims.loadings)[::4], (nominal.constants - claims.constants)[::4]
+            growth.append(np.diff(shift + constants[:, None] + loadings @ scenarios.curves.state[-1], axis=0))
+        return np.exp(growth)
 
 
 def _market_shifts(model: VarModel, fit: MarketFit, quarters: int) -> _Shifts:

@@ -6,21 +6,20 @@ normal costs still to come, so it rolls forward whatever the method.
 
 from collections.abc import Iterator, Sequence
 from copy import copy
-from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from xlpension.base.arrays import Flags, Floats, Integers
+from xlpension.base.arrays import Floats
+from xlpension.valuation.attribution import Attribution, Credit, FromToday, Service
 from xlpension.valuation.awards import Awards
 from xlpension.valuation.careers import Careers, Cells, Timing, following, from_here_on, ratio
-from xlpension.valuation.exit_benefits import ExitBenefits, Shares
+from xlpension.valuation.exit_benefits import ExitBenefits
 from xlpension.valuation.ledger import Block
 from xlpension.valuation.lives import Lives, Prices
+from xlpension.valuation.pieces import Earned
 from xlpension.valuation.rules import CAUSES, Rates, Tier
 
-# A trace of pension for each year, so that unit credit spreads refunds and lump sums by service where none accrues.
-_TRACE_OF_PAY = 1e-10
 _CELLS_AT_ONCE = 1000  # keeps the arrays in the processor's cache
 
 
@@ -29,7 +28,7 @@ class Terms(NamedTuple):
 
     tier: Tier
     rates: Rates
-    service: Literal["all", "past", "future"] = "all"
+    service: Service = "all"
     # The rules as they were, where a reform of future service also moves what past service pays. That is so for a
     # prorated COLA and for refunds, which rest on the whole career. The difference is earned by future service.
     accrued_under: Tier | None = None
@@ -86,110 +85,31 @@ def _add_parts(block: Block, parts: Sequence["_Part"]) -> None:
         part.enter(block)
 
 
-class _Credit(NamedTuple):
-    """What has been earned by each age."""
-
-    service: Floats  # as projected unit credit measures it
-    pension: Floats  # as unit credit does
-    formula: Floats  # on the pay at exit, as generational values do
-
-
 class _Part:
     """The benefits of all service, or of past or future service alone."""
 
     def __init__(
-        self, careers: Careers, service: str, past: "_Part | None", lives: Lives, prices: Prices, choices: Prices
+        self, careers: Careers, service: Service, past: "_Part | None", lives: Lives, prices: Prices, choices: Prices
     ) -> None:
-        self.careers, self._service, self._past, self._prices = careers, service, past, prices
+        self.careers, self._service, self._prices = careers, service, prices
+        self.split: Attribution = Attribution(careers, service, past.split if past else None)
+        self._earned = self.split
         self.at_mid_year, self.awards = prices.at_mid_year[careers.cohort, careers.ages], Awards(careers)
-        self._worth: dict[bool, dict[str, Floats]] = {}
-        self._is_difference = False
         self.from_entry, self.from_today = careers.chances(careers.joined), careers.chances(careers.year >= 0)
-        # An accrual rate that is set by the age of retirement holds for the years before too, so each has its credit.
-        self._credits = {age: self._credit(age) for age in np.unique(careers.tier.first_age_alike)}
-        at_once = leavers = ExitBenefits(careers, lives, choices, self._shares(careers.ages))
-        if len(self._credits) > 1 or (past and past.careers.tier.first_age_alike.any()):
-            leavers = ExitBenefits(careers, lives, choices, self._shares(careers.on(careers.tier.deferred_age)))
+        self._worth: dict[bool, dict[str, Floats]] = {}
+        benefits = ExitBenefits(careers, lives, choices)
         causes = [cause for cause in CAUSES if self.from_entry.exits[cause].any() or self.from_today.exits[cause].any()]
         self._streams = {
-            cause: [s for s in (leavers if cause == "termination" else at_once).streams(cause) if np.any(s.amount)]
+            cause: [stream for stream in benefits.streams(cause, self.split.shares_on(cause)) if np.any(stream.amount)]
             for cause in causes
         }
 
     def earned_later(self, sign: float) -> "_Part":
         """These benefits, added or taken off, and earned evenly from today on."""
-        part, years = copy(self), np.maximum(self.careers.year, 0.0)
-        part._credits, part._worth = {0: _Credit(years, years, years)}, {}
-        later = sign * (years > 0)  # on leaving today nothing differs
+        part, later = copy(self), sign * (self.careers.year > 0)  # on leaving today nothing differs
+        part._earned, part._worth = FromToday(self.careers, "future"), {}
         part._streams = {cause: [s.times(later) for s in streams] for cause, streams in self._streams.items()}
-        part._is_difference = True
         return part
-
-    def _credit(self, start_age: Integers) -> _Credit:
-        careers, tier, shares = self.careers, self.careers.tier, self._shares(start_age)
-        years, accrued = careers.service.astype(float), careers.pension(start_age)
-        if not tier.follows_later_pay:  # nothing is left to earn
-            credit = careers.until_today(self._unrevalued(start_age))
-            return _Credit(credit, credit, credit)
-        by_formula = tier.attributed_by_formula or tier.is_frozen  # later service earns nothing of a frozen pension
-        if tier.career_average:
-            formula = self._unrevalued(start_age) * shares.of_pension
-            # Revaluation counts as accrued, but for what comes from wages.
-            of_wages = careers.revalued / careers.growth(tier.revaluation_without_wages)
-            pension = formula if tier.accrues_in_layers else formula * of_wages
-            return _Credit(formula if by_formula else years * shares.of_pension, pension, formula)
-        # At a new cap only the other benefits are still earned.
-        counted = np.maximum(shares.of_pension, shares.of_others)
-        formula = (careers.rated(tier.pension_share, start_age) + _TRACE_OF_PAY * years) * counted
-        return _Credit(formula if by_formula else years * counted, (accrued + self._trace) * counted, formula)
-
-    @cached_property
-    def _trace(self) -> Floats:
-        return _TRACE_OF_PAY * (1 + self.careers.cells.pay[:, None]) * self.careers.service
-
-    def _unrevalued(self, start_age: Integers) -> Floats:
-        return self.careers.pension(start_age) / self.careers.revalued + self._trace
-
-    def _shares(self, start_age: Integers) -> Shares:
-        """Refunds and lump sums are split as the old pension is, so that the two parts make one whole."""
-        careers, tier = self.careers, self.careers.tier
-        if self._service == "all":
-            return Shares()
-        career = tier.career_average
-        of_pension = self._share(self._unrevalued(start_age)) if career else self._final_average_share(start_age)
-        if self._past:
-            past = self._past._shares(self._past._same_exits(start_age))
-            return Shares(of_pension, 1 - past.of_others, 1 - past.of_account)
-        if tier.follows_later_pay and (tier.member_rate or not tier.past_member_rate):
-            return Shares(of_pension, of_pension, of_pension)
-        # Where contributions or the link to pay end, the account no longer grows in step with the pension.
-        return Shares(of_pension, of_pension, self._share(careers.account / careers.credited))
-
-    def _same_exits(self, start_age: Integers) -> Integers:
-        """The ages at which these rules start the pensions that another part starts at `start_age`."""
-        return self.careers.on(self.careers.tier.deferred_age) if np.ndim(start_age) == 2 else start_age
-
-    def _exits_under(self, credit_age: int, cause: str) -> Flags | bool:
-        careers, tier = self.careers, self.careers.tier
-        if len(self._credits) == 1:
-            return True
-        start_age = careers.on(tier.deferred_age) if cause == "termination" else careers.ages
-        return tier.first_age_alike[start_age] == credit_age
-
-    def _share(self, earned: Floats) -> Floats:
-        past = self.careers.until_today(earned)
-        return ratio(past if self._service == "past" else earned - past, earned)
-
-    def _final_average_share(self, start_age: Integers) -> Floats:
-        """Past service has what the formula gives for it, and future service what that leaves under the cap."""
-        careers, cap, past = self.careers, self.careers.tier.pension_cap, self._past
-        old = past.careers if past and not past.careers.tier.career_average else careers
-        whole = careers.rated(careers.tier.uncapped_share, start_age)
-        earned = np.minimum(old.past_service_share(start_age), old.tier.pension_cap)
-        if self._service == "future":
-            earned = np.minimum(whole - careers.past_service_share(start_age), np.maximum(cap - earned, 0.0))
-        trace = _TRACE_OF_PAY * careers.service.astype(float)
-        return ratio(earned + trace * self._share(trace), np.minimum(whole, cap) + trace)
 
     def values(self, exits: dict[str, Floats], unlinked: bool) -> dict[str, Floats]:
         """Today's value of the benefits of those who leave at each age, by cause, or of their unlinked part."""
@@ -201,9 +121,12 @@ class _Part:
                     total += self._prices.value(counted, self.careers.cohort)
         return {cause: exits[cause] * worth for cause, worth in self._worth[unlinked].items()}
 
-    def by_credit(self, values: dict[str, Floats]) -> Iterator[tuple[_Credit, Floats]]:
-        for age, credit in self._credits.items():
-            yield credit, np.sum([value * self._exits_under(age, cause) for cause, value in values.items()], axis=0)
+    def by_credit(
+        self, values: dict[str, Floats], earned: Attribution | None = None
+    ) -> Iterator[tuple[Credit, Floats]]:
+        earned = earned or self._earned
+        for age, credit in earned.credits.items():
+            yield credit, np.sum([value * earned.exits_under(age, cause) for cause, value in values.items()], axis=0)
 
     def normal_cost(self, value: Floats, credit: Floats) -> Floats:
         """Each benefit is paid for as the credit that the member has on leaving is earned."""
@@ -211,13 +134,26 @@ class _Part:
         return earned * following(from_here_on(ratio(value, credit))) / self.at_mid_year
 
     def enter(self, block: Block) -> None:
-        careers, members = self.careers, self.careers.cells.members[:, None]
-        so_far = {age: ratio(careers.today(credit.pension), credit.pension) for age, credit in self._credits.items()}
+        careers, earned, members = self.careers, self._earned, self.careers.cells.members[:, None]
+        so_far = {age: ratio(careers.today(credit.pension), credit.pension) for age, credit in earned.credits.items()}
+        # Generational values count all of past service at the horizon, so it is always kept apart.
+        past = Attribution(careers, "past") if self._service == "all" and careers.cells.service.any() else None
         for cause, streams in self._streams.items():
-            earned_so_far = sum(share * self._exits_under(age, cause) for age, share in so_far.items())
+            earned_so_far = sum(share * earned.exits_under(age, cause) for age, share in so_far.items())
             for stream in (each.times(self.from_today.exits[cause] * members) for each in streams):
                 block.ledger.add_accrued(stream.times(earned_so_far), careers.cohort)
-                self.awards.enter(block.ledger, stream, self._credits[0].pension)
-        if not (careers.tier.accrues_in_layers or self._is_difference):
-            for credit, leaving in self.by_credit(self.from_today.exits):
+                if careers.tier.accrues_in_layers:
+                    self.awards.enter_layers(block.ledger, stream, earned.credits[0].pension)
+                else:
+                    for when, share in self._when_earned(past, cause).items():
+                        self.awards.enter(block.ledger, stream.times(share), when)
+        if not (careers.tier.accrues_in_layers or isinstance(earned, FromToday) or self._service == "past"):
+            future = Attribution(careers, "future", past) if past else earned
+            for credit, leaving in self.by_credit(self.from_today.exits, future):
                 self.awards.note_earned(block, credit.formula, leaving * members)
+
+    def _when_earned(self, past: Attribution | None, cause: str) -> dict[Earned, Floats | float]:
+        if isinstance(self._earned, FromToday):
+            return {"evenly": 1.0}
+        share = past.shares_on(cause).of_pension if past else float(self._service == "past")
+        return {"already": share, "by formula": 1 - share}

@@ -9,7 +9,8 @@ from xlpension.base.arrays import Floats, Integers
 from xlpension.valuation.careers import Careers, from_here_on, previous, ratio
 from xlpension.valuation.ledger import Block, Ledger
 from xlpension.valuation.lives import Stream
-from xlpension.valuation.pieces import Link
+from xlpension.valuation.pieces import OWN_YEAR, Earned, Link
+from xlpension.valuation.rules import NO_COLA
 
 
 class Awards:
@@ -40,24 +41,30 @@ class Awards:
     def _of_cash(self) -> Floats:
         return previous(ratio(self._careers.unlinked_capped_pay, self._careers.capped_pay))
 
-    def _by_wage_years(self, stream: Stream) -> Iterator[tuple[int, Floats | float]]:
-        unlinked = self.unlinked_share(stream)
-        parts = (self._tier.wage_years, 1 - unlinked), (0, unlinked)
-        return ((wage_years, share) for wage_years, share in parts if np.any(share))
+    def _by_wage_years(self, stream: Stream) -> list[tuple[int, Floats | float]]:
+        tier, unlinked = self._tier, self.unlinked_share(stream)
+        revalued = (
+            tier.career_average and tier.revalued_with_wages and tier.follows_later_pay and stream.form.is_pension
+        )
+        parts = (OWN_YEAR if revalued else tier.wage_years, 1 - unlinked), (0, unlinked)
+        return [(wage_years, share) for wage_years, share in parts if np.any(share)]
 
-    def enter(self, ledger: Ledger, stream: Stream, credit: Floats) -> None:
-        """`stream` is for all who leave at each age, and `credit` what a member has earned by then."""
-        careers = self._careers
-        if not self._tier.accrues_in_layers:
-            for wage_years, share in self._by_wage_years(stream):
-                ledger.add_award(stream.times(share), careers.cohort, careers.ages, wage_years)
-            return
-        phases = stream.phases(careers.ages, self._tier.revaluation_cola)
+    def enter(self, ledger: Ledger, stream: Stream, earned: Earned) -> None:
+        """`stream` is for all who leave at each age."""
+        ledger.add_award(stream, self._careers.cohort, self._careers.ages, self._by_wage_years(stream), earned)
+
+    def enter_layers(self, ledger: Ledger, stream: Stream, credit: Floats) -> None:
+        """`credit` is what a member has earned by each age."""
+        careers, tier = self._careers, self._tier
+        in_service = tier.revaluation_cola if stream.form.is_pension else NO_COLA
+        phases = stream.phases(
+            careers.ages, tier.wage_index if stream.on_pay and tier.follows_later_pay else in_service
+        )
         ledger.add_switches(stream, careers.cohort, phases)
         per_credit = stream.amount * ratio(np.ones(1), credit)
         layers = (careers.year >= 0) * credit - (careers.year > 0) * previous(credit)
         for wage_years, share in self._by_wage_years(stream):
-            link, earned = Link(phases[0].cola, wage_years, by_accrual=True), layers * share
+            link, earned = Link(phases[0].cola, wage_years, "as fixed"), layers * share
             for amount, age, cohort, row in self._by_layer(earned, per_credit, stream.start_age):
                 ledger.add(Stream(stream.form, amount, age), cohort, row, link)
             for phase in phases[1:2]:

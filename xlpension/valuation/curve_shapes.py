@@ -21,7 +21,7 @@ def curve_shapes(valuation: Valuation, years: int) -> CurveShapes:
     members, prices = generations(valuation, years), (1 + valuation.discount) ** -(YEARS + 0.5)
     listed = members.first_fixed
     cohort, row, paid = (np.concatenate([pieces[field] for _, _, pieces in listed]) for field in range(3))
-    in_layers = np.concatenate([np.full(pieces.row.size, link.by_accrual) for _, link, pieces in listed])
+    in_layers = np.concatenate([np.full(pieces.row.size, link.earned == "as fixed") for _, link, pieces in listed])
 
     def by_cohort(chosen: np.ndarray) -> Floats:
         return summed_by(cohort[chosen] + years, paid[chosen], members.ages.size)

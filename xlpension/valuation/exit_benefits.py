@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpension.base.arrays import Floats, Integers
+from xlpension.base.arrays import Flags, Floats, Integers
 from xlpension.valuation.careers import Careers, previous, ratio
 from xlpension.valuation.lives import (
     Couple,
@@ -28,32 +28,28 @@ class Shares(NamedTuple):
     of_others: Floats | float = 1.0
     of_account: Floats | float = 1.0
 
+    def of(self, amount: Floats, from_pension: Floats) -> Floats:
+        return from_pension * self.of_pension + (amount - from_pension) * self.of_others
+
 
 class ExitBenefits:
-    def __init__(self, careers: Careers, lives: Lives, prices: Prices, shares: Shares) -> None:
-        self._careers, self._tier, self._lives, self._prices, self._shares = (
-            careers,
-            careers.tier,
-            lives,
-            prices,
-            shares,
-        )
+    def __init__(self, careers: Careers, lives: Lives, prices: Prices) -> None:
+        self._careers, self._tier, self._lives, self._prices = careers, careers.tier, lives, prices
         self._accrued = careers.pension(careers.ages)
         self._colas = list(self._prorated_colas())
 
-    def streams(self, cause: str) -> Iterator[Stream]:
+    def streams(self, cause: str, shares: Shares) -> Iterator[Stream]:
         """Per member who leaves."""
+        ages = self._careers.ages
         if cause == "retirement":
             pension = self._accrued * self._careers.retirement_factor
-            return self._pension(self._lives.retired, self._careers.ages, pension, pension)
+            return self._pension(self._lives.retired, ages, pension, pension, shares)
         if cause == "termination":
-            return self._on_termination()
+            return self._on_termination(shares)
         if cause == "death":
-            return self._on_death()
+            return self._on_death(shares)
         minimum = self._tier.disability[cause].pay_share * self._careers.average_pay
-        return self._pension(
-            self._lives.disabled, self._careers.ages, np.maximum(self._accrued, minimum), self._accrued
-        )
+        return self._pension(self._lives.disabled, ages, np.maximum(self._accrued, minimum), self._accrued, shares)
 
     def _prorated_colas(self) -> Iterator[tuple[Cola, Floats | float]]:
         """The whole pension gets the share of the COLA that service has earned, under past and future rules in turn.
@@ -74,8 +70,11 @@ class ExitBenefits:
             parts = [(old, weight)] if old == new else [(old, weight * (1 - under_new)), (new, weight * under_new)]
             yield from ((cola, part) for cola, part in parts if part.any())
 
-    def _counted(self, amount: Floats, from_pension: Floats) -> Floats:
-        return from_pension * self._shares.of_pension + (amount - from_pension) * self._shares.of_others
+    def _by_source(self, stream: Stream, on_pay: Flags) -> list[Stream]:
+        """Where rights are fixed as they are earned, what rests on the last pay must be told from the rest."""
+        if not (self._tier.accrues_in_layers and on_pay.any()):
+            return [stream]
+        return [stream.times(~on_pay), stream.times(on_pay)._replace(on_pay=True)]
 
     def _deferral(self, start_age: Integers) -> Deferral:
         careers, tier = self._careers, self._tier
@@ -88,33 +87,35 @@ class ExitBenefits:
     def _worth(self, streams: list[Stream]) -> Floats:
         return np.sum([self._prices.value(stream, self._careers.cohort) for stream in streams], axis=0)
 
-    def _pension(self, couple: Couple, start_age: Integers, amount: Floats, accrued: Floats) -> Iterator[Stream]:
-        counted = self._counted(amount, accrued)
-        yield from (stream.times(counted) for stream in self._unit_pension(couple, start_age))
+    def _pension(
+        self, couple: Couple, start_age: Integers, amount: Floats, accrued: Floats, shares: Shares
+    ) -> Iterator[Stream]:
+        counted = shares.of(amount, accrued)
+        for stream in self._unit_pension(couple, start_age):
+            yield from self._by_source(stream.times(counted), amount > accrued)
         if self._tier.death_lump_sum:
             covered = (amount > 0) & (self._careers.service > 0)
-            lump_sum = self._tier.death_lump_sum * covered * self._shares.of_others
+            lump_sum = self._tier.death_lump_sum * covered * shares.of_others
             yield death_benefit_stream(couple.member, self._deferral(start_age)).times(lump_sum)
 
     def _cash(self, amount: Floats) -> Stream:
         return cash_stream(amount, self._careers.ages, self._prices.discount)
 
-    def _on_termination(self) -> Iterator[Stream]:
+    def _on_termination(self, shares: Shares) -> Iterator[Stream]:
         careers, tier, couple = self._careers, self._tier, self._lives.retired
         start_age = careers.on(tier.deferred_age)
         pension = careers.pension(start_age) * (careers.service >= tier.vesting_service)
         if tier.refunds:
-            refund, counted = self._cash(careers.account * self._shares.of_account), pension * self._shares.of_pension
+            refund, counted = self._cash(careers.account * shares.of_account), pension * shares.of_pension
             takes_refund = self._worth([refund]) > counted * self._worth(self._unit_pension(couple, start_age))
             pension = pension * ~takes_refund
             yield refund.times(takes_refund)
-        yield from self._pension(couple, start_age, pension, pension)
+        yield from self._pension(couple, start_age, pension, pension, shares)
 
-    def _on_death(self) -> Iterator[Stream]:
+    def _on_death(self, shares: Shares) -> Iterator[Stream]:
         careers, terms, spouse = self._careers, self._tier.death, self._lives.retired.spouse
         last_pay = previous(careers.capped_pay)
         of_pay, of_account = terms.pay_multiple * last_pay, terms.account_multiple * careers.account
-        shares = self._shares
         lump_sum = self._cash(np.where(of_pay > of_account, of_pay * shares.of_others, of_account * shares.of_account))
         accrued = terms.pension_share * self._accrued
         if terms.pension_service is None:
@@ -124,9 +125,10 @@ class ExitBenefits:
         pension = np.where(covered, np.maximum(accrued, terms.pay_share * last_pay), 0.0)
         at_once = self._deferral(careers.ages)
         unit = [stream for cola, part in self._colas for stream in annuity_streams(spouse, cola, at_once, part)]
-        counted = self._counted(pension, accrued)
+        counted = shares.of(pension, accrued)
         if not terms.pays_both and pension.any():
             covered = covered & (counted * self._worth(unit) >= self._worth([lump_sum]))
             lump_sum = lump_sum.times(1.0 - covered)
-        yield lump_sum
-        yield from (stream.times(covered * counted) for stream in unit)
+        yield from self._by_source(lump_sum, of_pay > of_account)
+        for stream in unit:
+            yield from self._by_source(stream.times(covered * counted), pension > accrued)

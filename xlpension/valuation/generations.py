@@ -70,7 +70,10 @@ def _benefits(status: str, pieces: dict[Link, Pieces], earned: dict[int, Floats]
             share[age, years : years + SPAN - age] = ratio(by_age[age, age:], by_age.diagonal()[age:])
 
     def by_horizon(link: Link, cohort: Integers, row: Integers) -> Floats:
-        return np.where(row <= years, 1.0, share[cohort + years, row] * (not link.by_accrual))
+        if link.earned == "by formula":
+            return np.where(row <= years, 1.0, share[cohort + years, row])
+        later = years / np.maximum(row, 1) if link.earned == "evenly" else link.earned == "already"
+        return np.where(row <= years, 1.0, later)
 
     return Benefits(status, pieces, reweighted(pieces, by_horizon) if status in ("active", "entrant") else pieces)
 
@@ -99,7 +102,7 @@ def _joined(entrants: Joining, years: int) -> tuple[dict[Link, Pieces], dict[int
         for source in dict.fromkeys(source for _, own in valued for source in own.sources):
             fed = [(joining, own) for joining, own in valued if source in own.sources]
             weights = summed((joining, *_by_age(own, own.sources[source], row_ages)) for joining, own in fed)
-            sources[source] = _by_year(np.abs(weights[line, column]), cohorts[line], years)
+            sources[source] = _by_year(weights[line, column], cohorts[line], years)
         if line.size:
             by_year = _by_year(paid[line, column], cohorts[line], years)
             pieces[link] = Pieces(cohorts[line], row_ages[column] - cohorts[line], by_year, sources)

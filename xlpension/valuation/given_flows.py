@@ -40,11 +40,13 @@ def add_given_actives(
         share = ratio(given.normal_cost @ then, benefits @ then)
         normal_cost = given.normal_cost * share * ratio(benefits @ prices, given.normal_cost @ prices)
     is_frozen = not given.payroll.any()  # so nothing follows wages any more
-    link = Link(tier.cola.compounding, tier.wage_years, by_accrual=tier.accrues_in_layers or is_frozen)
-    rows = earned if link.by_accrual else _by_year_of_award(benefits)
+    link = Link(
+        tier.cola.compounding, tier.wage_years, "as fixed" if tier.accrues_in_layers or is_frozen else "by formula"
+    )
+    rows = earned if link.earned == "as fixed" else _by_year_of_award(benefits)
     form, cohort, column = Form("as given", cola=tier.cola), np.array(age), age - block.ledger.ages.start
     block.ledger.add(Stream(form, rows, age + YEARS[:, None]), cohort, YEARS, link)
-    if not link.by_accrual:
+    if link.earned == "by formula":
         so_far = ratio(np.cumsum(earned, axis=1), benefits[:, None])
         block.earned[age][age:, age:] += (so_far.T @ rows)[: SPAN - age, : SPAN - age]
     block.opening_payroll += given.payroll[0]

@@ -46,5 +46,5 @@ def death_benefit_streams(pensions: Pensions, status: str, tier: Tier, lives: Li
 def add_awarded(block: Block, streams: Iterable[Stream], ages: Integers, prices: Prices) -> None:
     for stream in streams:
         block.pvb += float(prices.value(stream, ages).sum())
-        block.ledger.add_award(stream, ages, ages)
+        block.ledger.add_award(stream, ages, ages, [(0, 1.0)], "already")
         block.ledger.add_accrued(stream, ages)

@@ -10,7 +10,7 @@ import numpy as np
 
 from xlpension.base.arrays import Floats, Integers
 from xlpension.valuation.lives import Form, Phase, Stream
-from xlpension.valuation.pieces import Link, Pieces
+from xlpension.valuation.pieces import Earned, Link, Pieces
 from xlpension.valuation.rules import COST_METHODS, SPAN, Cola
 
 YEARS = np.arange(SPAN)
@@ -46,7 +46,7 @@ class Ledger:
 
     def add_source(self, switch: Link, source: Link, cohort: Integers, row: Any, source_row: Any, weight: Any) -> None:
         """Say which row holds a benefit until it switches to another COLA."""
-        self._sources[switch][source].append(_entries(cohort, row, source_row, np.abs(weight)))
+        self._sources[switch][source].append(_entries(cohort, row, source_row, weight))
 
     def add_switches(self, stream: Stream, cohort: Integers, phases: Sequence[Phase]) -> None:
         """Enter each later phase of a benefit. The caller gives the sources of the first switch."""
@@ -56,17 +56,22 @@ class Ledger:
             self.add(switching, cohort, phase.age - cohort, link)
             if number > 1:
                 rows = phase.age - cohort, phases[number - 1].age - cohort
-                self.add_source(link, Link.of_switch(phases[:number]), cohort, *rows, stream.amount)
+                self.add_source(link, Link.of_switch(phases[:number]), cohort, *rows, np.abs(stream.amount))
 
-    def add_award(self, stream: Stream, cohort: Integers, age: Integers, wage_years: int = 1) -> None:
-        """Enter a benefit whose amount is fixed at `age`."""
+    def add_award(
+        self, stream: Stream, cohort: Integers, age: Integers, parts: Sequence[tuple[int, Any]], earned: Earned
+    ) -> None:
+        """Enter a benefit whose amount is fixed at `age`. Each of its `parts` has its years of wages and its share."""
+        if not np.any(stream.amount):
+            return
         phases = stream.phases(age)
-        link = Link(phases[0].cola, wage_years)
-        self.add(stream, cohort, age - cohort, link)
         self.add_switches(stream, cohort, phases)
-        if len(phases) > 1:
-            rows = phases[1].age - cohort, age - cohort
-            self.add_source(Link.of_switch(phases[:2]), link, cohort, *rows, stream.amount)
+        for wage_years, share in parts:
+            link = Link(phases[0].cola, wage_years, earned)
+            self.add(stream.times(share), cohort, age - cohort, link)
+            for phase in phases[1:2]:
+                rows = phase.age - cohort, age - cohort
+                self.add_source(Link.of_switch(phases[:2]), link, cohort, *rows, np.abs(stream.amount) * share)
 
     def add_accrued(self, stream: Stream, cohort: Integers) -> None:
         """Note the part of what was added that has been earned by the valuation date."""
@@ -165,7 +170,7 @@ class Block:
     unlinked_contributions: Floats = field(init=False)
     normal_cost: dict[str, Floats] = field(init=False)  # by cost method
     unlinked_cost: dict[str, Floats] = field(init=False)
-    # By cohort: what the formula gives for service up to an age (a line), to those who leave at an age (a column).
+    # By cohort: what service from today up to an age (a line) earns those who leave at an age (a column).
     earned: dict[int, Floats] = field(init=False)
 
     def __post_init__(self) -> None:

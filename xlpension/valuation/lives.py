@@ -117,6 +117,7 @@ class Stream(NamedTuple):
     amount: Any
     start_age: Integers
     indexed_until: Integers | None = None  # the age up to which it gets the COLA while it is deferred
+    on_pay: bool = False  # it rests on the last pay, in a plan whose rights are fixed as they are earned
 
     def times(self, factor: ArrayLike) -> "Stream":
         return self._replace(amount=self.amount * factor)
@@ -128,7 +129,7 @@ class Stream(NamedTuple):
             phases = [Phase(form.cola.compounding, awarded), Phase(NO_COLA, self.indexed_until)]
         if form.rises:
             phases.append(Phase(form.cola.followed if form.simple else form.cola.compounding, self.start_age))
-        kept = [] if in_service is None else [Phase(in_service if form.is_pension else NO_COLA, awarded)]
+        kept = [] if in_service is None else [Phase(in_service, awarded)]
         for phase, after in zip(phases, [*phases[1:], None], strict=True):
             # A simple COLA's surprises come on top of a pension that has none.
             passed = after and not after.cola.simple and np.array_equal(after.age, phase.age)

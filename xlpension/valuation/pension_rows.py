@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from xlpension.base.arrays import Floats, Integers
+from xlpension.valuation.careers import ratio
 from xlpension.valuation.flows import RowSources
 from xlpension.valuation.generations import Benefits, Generations
-from xlpension.valuation.pieces import Link, Pieces
+from xlpension.valuation.pieces import OWN_YEAR, Link, Pieces
 from xlpension.valuation.rules import SPAN, Cola
 
 _NO_SOURCE = -1
@@ -64,7 +65,7 @@ class Rows:
         _, self.indexation_class, source_class, self._wage_years = (column.copy() for column in kinds[order].T)
         row, source, weight = map(np.concatenate, zip(*fed, strict=True)) if fed else np.zeros((3, 0), np.int64)
         matrix = sparse.csr_array((weight, (self._place[row], self._place[source])), shape=(self._count,) * 2)
-        shares = matrix.data / np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr))
+        shares = ratio(matrix.data, np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr)))
         self.sources = RowSources(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), shares, source_class)
 
     def _rows(self, kind: _Kind, start: Integers, cohort: Integers | None = None) -> Integers:
@@ -84,7 +85,8 @@ class Rows:
         if link.earlier:
             return self._switching(benefits, link, kind, start, cohort)
         rows = np.empty_like(start)
-        for wage_years, own in ((1, start <= 1), (link.wage_years, start > 1)):  # the wages of year 0 are known
+        known = start <= (link.wage_years != OWN_YEAR)  # as the wages of year 0 are
+        for wage_years, own in ((1, known), (link.wage_years, ~known)):
             rows[own] = self._rows(_Kind(0, kind, wage_years=wage_years), start[own])
         return rows
 
@@ -128,6 +130,8 @@ class Rows:
         """(rows, years). Pay before year 0 is known, and so is the wage index of year 0."""
         weights = np.zeros((self._count, self._length))
         weights[:, 0] = (self._wage_years == 0) & (self.sources.source_class == _NO_SOURCE)
+        revalued = np.flatnonzero(self._wage_years == OWN_YEAR)
+        weights[revalued, self.start_year[revalued]] = 1.0
         for back in range(1, self._wage_years.max() + 1):
             rows = np.flatnonzero(self._wage_years >= back)
             weights[rows, np.maximum(self.start_year[rows] - back, 0)] += 1 / self._wage_years[rows]

@@ -6,7 +6,7 @@ its sources have reached by then. So on the assumptions it adds nothing.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,17 @@ from xlpension.base.arrays import Floats, Integers
 from xlpension.valuation.lives import Phase
 from xlpension.valuation.rules import SPAN, Cola
 
+# "as fixed" is a career average's layer. "evenly" is from today until the exit.
+Earned = Literal["already", "as fixed", "by formula", "evenly"]
+OWN_YEAR = -1  # in place of years of wages before a benefit is fixed, for one that is revalued by wages until then
+
 
 class Link(NamedTuple):
     """What a benefit follows: mean wages over the years before it is fixed, and a COLA from then on."""
 
     cola: Cola
     wage_years: int = 0  # 0 if it rests on a sum of money, or on pay before the valuation date
-    by_accrual: bool = False  # it is fixed as it is earned, rather than when the member leaves
+    earned: Earned = "already"
     earlier: tuple[Cola, ...] = ()  # of a switch: the COLAs that went before
 
     @classmethod

@@ -93,6 +93,7 @@ class Tier:
     revaluation: float
     past_revaluation: float
     revaluation_cola: Cola  # what accrued pensions follow on a path during service
+    wage_index: Cola  # what benefits on the last pay follow until then
     revalued_with_wages: bool
     revaluation_without_wages: float
     vesting_service: int

@@ -15,6 +15,7 @@ from xlpension.inputs.cells import plain
 from xlpension.inputs.idle_settings import UsedOnlyBy, idle_warnings
 from xlpension.inputs.reader import InputCheck, for_each_plan
 from xlpension.inputs.schema import Field, Section, TableSpec
+from xlpension.studies.funded.stress import NEARLY_FUNDED
 from xlpension.valuation.flows import ExpectedFlows
 
 # fmt: off
@@ -238,9 +239,10 @@ def contribution_warnings(inputs: Inputs, liability: float, unfunded: float, rat
             "The difference is amortized as a new layer."
         )
     for row, (balance, schedule) in enumerate(_layer_schedules(inputs, rate, _payment_growth(base))):
-        left = _balances(balance, schedule, rate)[-1] / (1 + rate) ** schedule.size
-        if abs(left) > 2.5 * _NEAR * abs(balance):
+        at_end = _balances(balance, schedule, rate)[-1]
+        left = at_end / (1 + rate) ** schedule.size
+        if abs(left) > 2.5 * _NEAR * abs(balance) or at_end > NEARLY_FUNDED * abs(liability):
             yield (
                 f"{layers.where(row, 'balance')}: this layer's payments are worth {balance - left:,.0f}, not its "
-                "balance. What is left when it ends becomes a new layer."
+                "balance. What is left when it ends becomes a new layer, which can lengthen the funding period."
             )

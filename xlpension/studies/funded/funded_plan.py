@@ -257,18 +257,26 @@ def _stress_basis(plan: Plan, model: PlanModel) -> StressBasis:
     return StressBasis(plan.values["inflation"], expected, level, response)
 
 
+def over_years(inputs: Inputs, plan: Plan, model: PlanModel, years: int) -> Fund:
+    """A plan's fund for a path without chance of another length, if its members can be projected again."""
+    fund, flows_over = model.funds[plan.name], model.benefits[plan.name].flows_over
+    if years == fund.flows.years or not flows_over:
+        return fund
+    flows = flows_over(years)
+    funding = contribution_inputs.funding_policy(inputs, plan.values, flows, opening_rate(plan.values, model.source))
+    return Fund(flows, replace(fund.policy, contributions=funding))
+
+
 def _funding_periods(inputs: Inputs, model: PlanModel) -> pd.DataFrame:
     """A plan that follows the market or steers has none. One that outlasts the horizon is projected further."""
     periods = {}
     for plan in inputs.plans:
-        fund, flows_over = model.funds[plan.name], model.benefits[plan.name].flows_over
+        fund = model.funds[plan.name]
         if fund.policy.discounting or fund.policy.steering:
             continue
         periods[plan.name] = funding_period_of(fund)
-        if flows_over and fund.flows.years < min(periods[plan.name], _LONG_RUN):
-            flows = flows_over(_LONG_RUN)
-            funding = contribution_inputs.funding_policy(inputs, plan.values, flows)
-            periods[plan.name] = funding_period_of(Fund(flows, replace(fund.policy, contributions=funding)))
+        if fund.flows.years < min(periods[plan.name], _LONG_RUN):
+            periods[plan.name] = funding_period_of(over_years(inputs, plan, model, _LONG_RUN))
     exact = np.array(list(periods.values()))
     return pd.DataFrame({"plan": list(periods), "years": np.ceil(exact - 1e-6) + 0.0, "unrounded": exact})
 

@@ -198,6 +198,7 @@ def _plain_terms(rules: Rules, assumed: Growth) -> dict[str, Any]:
         "revalued_with_wages": rules["revaluation"] == "wages",
         "revaluation_without_wages": revaluation - assumed.wages * (career_average and rules["revaluation"] == "wages"),
         "revaluation_cola": cola.compounding if rules["revaluation"] == "cola" else NO_COLA,
+        "wage_index": Cola(assumed.wages, IndexationRule(wage_share=1.0)),
         "cola": cola,
         "disability": {cause: Disability(rules[f"{cause}_service"], rules[f"{cause}_minimum"]) for cause in causes},
         "death": DeathInService(*(rules[f"death_{key}"] for key in death_keys)),

@@ -14,7 +14,7 @@ from xlpension.fund.policy import WholeCurve
 from xlpension.inputs.assumptions import Assumptions, Inputs, Plan
 from xlpension.inputs.memo import Memo
 from xlpension.studies.common_fields import MONEY_UNITS
-from xlpension.studies.funded.funded_plan import PlanBenefits, PlanModel, funded_plan_model, opening_curve
+from xlpension.studies.funded.funded_plan import PlanBenefits, PlanModel, funded_plan_model, opening_curve, over_years
 from xlpension.studies.funded.steering_inputs import FTK
 from xlpension.studies.own_plan.benefit_rules import indexation_rule
 from xlpension.studies.own_plan.design import Design, design_of, hiring_of
@@ -199,7 +199,8 @@ def funded_model(inputs: Inputs, memo: Memo) -> PlanModel:
 
 def assessment(inputs: Inputs, memo: Memo, plan: Plan, model: PlanModel) -> Assessment:
     curve = opening_curve(inputs, memo, plan.values) or ZeroCurve.from_rates([1], [plan.values["discount_rate"]])
-    return Assessment(inputs, plan.values, model.funds[plan.name], curve, model.economy.asset_classes)
+    fund = over_years(inputs, plan, model, max(inputs.base["years"], plan.values["nl_recovery_years"]))
+    return Assessment(inputs, plan.values, fund, curve, model.economy.asset_classes)
 
 
 def _with_own_ratios(inputs: Inputs, memo: Memo, model: PlanModel) -> PlanModel:
@@ -218,5 +219,5 @@ def _with_own_ratios(inputs: Inputs, memo: Memo, model: PlanModel) -> PlanModel:
     assessed = {plan.name: assessment(inputs, memo, plan, model) for plan in steered}
     reference = inputs.plans[0] if model.base.flows.accrues_cash_flows else steered[0]
     base = assessed.get(reference.name) or assessment(inputs, memo, reference, model)
-    funds = {**model.funds, **{name: with_own_ratios(plan, base) for name, plan in assessed.items()}}
+    funds = {**model.funds, **{name: with_own_ratios(model.funds[name], plan, base) for name, plan in assessed.items()}}
     return replace(model, funds=funds, warnings=(*model.warnings, *entered_ratio_warnings(base)))

@@ -126,7 +126,7 @@ def _pay_and_pension(sex: _Sex, age: int, retirement: int, pay: float) -> tuple[
 def _payments(sex: _Sex, age: int, retirement: int, cola: Cola) -> Floats:
     cohort, start, ages = np.array(age), np.array(retirement), np.arange(retirement, LAST_AGE + 11)
     payments = np.zeros(ages.size)
-    for form, amount, first, _ in pension_streams(
+    for form, amount, first, *_ in pension_streams(
         sex.lives.retired, cola, Deferral(cohort, start, start), sex.terms.tier.survivor_share
     ):
         assert form.life

@@ -39,7 +39,7 @@ class Assessment:
 
     inputs: Inputs
     values: Assumptions
-    fund: Fund
+    fund: Fund  # over at least the term of a recovery plan
     curve: ZeroCurve  # on which the provisions are valued
     asset_classes: Sequence[str]
 
@@ -76,7 +76,7 @@ class Assessment:
 
     @property
     def term(self) -> int:
-        return min(self.values["nl_recovery_years"], self.fund.flows.years)
+        return int(self.values["nl_recovery_years"])
 
     @cached_property
     def forward_rates(self) -> Floats:
@@ -160,9 +160,9 @@ class Assessment:
         return RecoveryModel(inflow, accrual, float(fixed), float(at_one - fixed))
 
 
-def with_own_ratios(plan: Assessment, base: Assessment) -> Fund:
+def with_own_ratios(fund: Fund, plan: Assessment, base: Assessment) -> Fund:
     """A ratio that was entered is the base plan's today. A reform moves it in proportion, unless it enters its own."""
-    values, fund, follows = plan.values, plan.fund, plan.values["ftk_ratios_follow"]
+    values, follows = plan.values, plan.values["ftk_ratios_follow"]
     assert fund.policy.steering and isinstance(fund.policy.steering.rule, FtkRules)
 
     def is_inherited(key: str) -> bool:
