@@ -142,6 +142,7 @@ def test_every_input_of_the_export_and_of_the_ftk_has_an_effect():
     fields = {key: small_inputs(draft()).schema.fields[key] for key in (*FTK_KEYS, *(f.key for f in NL_SECTION.fields))}
     special = {"nl_new_policy": "Same", "nl_result_weights": "provisions", "ftk_critical_ratio": 0.95}
     special |= {"ftk_required_ratio": 1.6, "ftk_shortfalls_so_far": 5, "ftk_minimum_ratio": 1.1, "ftk_backlog": 0.0}
+    special |= {"ftk_ratios_follow": False}
     before = exhibits(**poor)
     for key, field in fields.items():
         value = special.get(key) or (3 if field.kind == "integer" else (field.default or 0.02) * 1.1)
@@ -157,8 +158,8 @@ def test_the_rate_factors_are_an_input(usual):
 
 
 def test_departures_from_the_law_are_warned_of():
-    warnings = " ".join(exhibits(nl_recovery_return=0.07, ftk_threshold=1.05, stock_share=0.8).warnings)
-    for words in ("above the legal maximum", "starts below 110%", "80% in growth assets", "runs for 60 years"):
+    warnings = " ".join(exhibits(nl_recovery_return=0.07, ftk_threshold=1.05, ftk_required_ratio=1.3).warnings)
+    for words in ("above the legal maximum", "starts below 110%", "start from 130.0%", "runs for 60 years"):
         assert words in warnings
 
 

@@ -55,11 +55,18 @@ def test_texas_sensitivities_and_low_default_risk_measure(trs):
     assert assessment.low_default_risk_liability / same == pytest.approx(published, rel=0.01)
 
 
+def test_texas_is_fully_funded_about_when_its_report_says():
+    """The report's 28 years start from the actuarial value, and never recognise the deferred loss."""
+    pack = shared("plans/texas-trs")
+    book = workbook_from_bytes(assumptions_workbook(texas.workbook(pack, "survivor_share", **RATES, **QUICK)), "texas")
+    assets = {"market_assets": texas.published(pack)["assets_actuarial"], "smoothing": "none"}
+    assert 27 <= checked(read_book(book, assets)).dates.fully_funded <= 32
+
+
 def test_texas_funded_status_depletion_and_dates(trs):
     assessment, official = trs
     assert assessment.unfunded == pytest.approx(official["unfunded_aal"], rel=1e-6)
     assert (assessment.accounting.test.depletion_year, assessment.accounting.test.single_rate) == (None, 0.07)
-    assert 27 <= assessment.dates.fully_funded <= 32
     assert assessment.dates.depleted is None
     # The report says that contributions are still below the rate that stops the unfunded liability growing.
     assert 0 < assessment.dates.covers_interest < assessment.dates.fully_funded

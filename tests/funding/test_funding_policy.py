@@ -214,7 +214,7 @@ def test_a_closed_plan_runs_off_without_blanks():
     for name in ("funding_ratio", "contribution_rate", "employer_rate", "employer_contribution", "mean_accounts"):
         assert np.isfinite(results.tables[name].select_dtypes("number")).all(axis=None), name
     last_years = {n: dict(results.tables[n].groupby("plan")["year"].max()) for n in ("employer_rate", "funding_ratio")}
-    assert last_years["employer_rate"] == {"Base": 39, "Open": 90}
+    assert last_years["employer_rate"] == {"Base": 38, "Open": 90}
     assert 60 < last_years["funding_ratio"]["Base"] < 76
     paid = results.tables["employer_contribution"].query("plan == 'Base' and year == 45")
     assert paid["p95"].item() > 0  # losses are still made good once the payroll has gone

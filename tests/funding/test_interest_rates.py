@@ -79,7 +79,7 @@ def test_the_single_rate_stays_between_floor_and_cap(us):
     fund = model_of(inputs).base
     liability = fund.project(steady_path(fund, 0.023, curve=ZeroCurve.from_rates([1], [0.02]))).owed.liability
     assert liability[0, 0] == pytest.approx(simple_flows(rate=0.05).pensions.value[:, 0].sum(), rel=1e-4)
-    assert opening_curve(inputs, Memo(), inputs.base, whole_curve=False).zero_rates([7]) == pytest.approx(0.05)
+    assert opening_curve(inputs, Memo(), inputs.base, accrued_cash_flows=False).zero_rates([7]) == pytest.approx(0.05)
 
 
 def test_a_full_hedge_keeps_the_surplus_when_rates_fall(dutch):

@@ -36,8 +36,8 @@ def test_a_final_pay_plan_at_a_moving_rate_is_close_to_its_full_valuation():
     fund = funded_model(inputs, memo).base
     for rate in (0.005, 0.0486, 0.11):
         owed = fund.project(steady_path(fund, 0.023, curve=ZeroCurve.from_rates([1], [rate]))).owed
-        full = plan_valuation(inputs, memo, discount=rate).total
-        assert owed.liability[0, 0] == pytest.approx(full["accrued_liability"], rel=5e-4)
+        full = plan_valuation(inputs, memo, discount=rate).yearly(0).iloc[0]
+        assert owed.liability[0, 0] == pytest.approx(full["liability"], rel=5e-4)
         assert owed.normal_cost[0, 0] == pytest.approx(full["normal_cost"], rel=2e-3)
 
 

@@ -83,9 +83,9 @@ def test_a_reform_leaves_past_rises_as_they_were(rules, reform, rise):
 
 
 @pytest.mark.parametrize("given", [VARIED, CAREER_AVERAGE | {"cola": "inflation"}], ids=["final", "career"])
-def test_a_whole_plan_balances_its_books_and_says_what_the_paths_leave_out(given):
-    warnings = OwnPlan(**given, cola_compounds=False, cola_first_age=67).run().warnings
-    assert any("surprises in the COLA compound from the start" in warning for warning in warnings)
+def test_a_whole_plan_with_a_simple_delayed_cola_balances_its_books(given):
+    checks = OwnPlan(**given, cola_compounds=False, cola_first_age=67).run().tables["checks"]
+    assert checks["residual"].abs().max() < 1e-7
 
 
 @each_shape

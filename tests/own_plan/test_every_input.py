@@ -37,6 +37,8 @@ CHANGES = {
     "termination_timing": "start", "disability_timing": "end", "death_timing": "start", "last_retirement_age": 66,
     "interpolate_rates": (True, {"disability": [{"rate": 0.0}, *({"age": age, "rate": 0.01} for age in (30, 31, 50))]}),
     "calibration": ("none", {"official_results": [{"actives": 7e6}]}), "years": 11,
+    "choice_rate": 0.15, "termination_stops": "never", "threshold_wage_share": (0.5, CAREER_AVERAGE),
+    "entrants_live_longer": False,
 }
 # fmt: on
 LABELS_AND_OTHERS = {"plan_name", "currency", "base_plan", "paths", "seed", "reform_applies_to", "reform_tiers"}
@@ -51,6 +53,7 @@ def outcome(**given):
         flows.normal_cost.sum(),
         flows.pensions.value.sum(),
         flows.active_liability.sum(),
+        flows.unlinked_cost.sum(),
         fund.policy.indexation,
     )
 

@@ -118,7 +118,8 @@ def test_a_frozen_pension_is_wholly_accrued_under_projected_unit_credit():
     plan = OwnPlan(**FROZEN | WITH_PENSION, cost_method="projected_unit_credit", entrants="closed")
     assert liability(plan) == pytest.approx(7000 * ANNUITY / 1.05**20, rel=1e-6)
     assert plan.valuation().total["normal_cost"] == pytest.approx(0, abs=1e-3)
-    assert plan.valued().warnings == []
+    (warning,) = plan.valued().warnings
+    assert "accrues nothing, so all its pensions count as accrued" in warning
 
 
 @pytest.mark.parametrize(

@@ -39,11 +39,13 @@ def wage_errors(inputs, years):
     assumed, indexed = plan_valuation(inputs, shared_memo(inputs)).yearly(150), _owed(inputs, wages=SURPRISE)
     benefits = _with_wages_ahead(inputs, 150)[0]["benefits"][: inputs.base["years"] + 1]
     errors = {"benefits": _worst(indexed.benefits[:, 0] / benefits - 1)}
+    costs = [part.yearly["unlinked_cost"].sum(axis=1) for part in plan_valuation(inputs, shared_memo(inputs)).current]
+    in_money = np.pad(np.sum(costs, axis=0), (0, 151 - len(costs[0])))
     for year in years:
         full, index = _with_wages_ahead(inputs, year)
         prices = (1 + inputs.base["discount_rate"]) ** -(np.arange(151 - year) + 0.5)
         # A valuation projects past pay back along the assumed scale, which leaves each entry age rate as it was.
-        liability = prices @ (full["benefits"] - index * assumed["normal_cost"])[year:]
+        liability = prices @ (full["benefits"] - index * (assumed["normal_cost"] - in_money) - in_money)[year:]
         errors[f"liability {year}"] = indexed.liability[year, 0] / liability - 1
         errors[f"effect {year}"] = liability / assumed["liability"][year] - 1
         errors[f"liability {year}, rate on actual pay"] = indexed.liability[year, 0] / full["liability"][year] - 1

@@ -79,12 +79,12 @@ def test_every_year_of_the_check_path(funds, plan):
 def test_values_on_the_check_path(funds, plan):
     path = check_path()
     shares = plan.tax_shares(mean_pension_levels(funds["0.0"], [path], Execution(1)))
-    valuer = StakeValuer(list(funds.values()), 25, shares)
+    valuer = StakeValuer(list(funds.values()), 25, shares, outlook=None)
     expected = reference("lekniute-check-trace-values.csv").set_index("plan").fillna(-1)
     assert list(expected.index) == list(funds)
     for name, fund in funds.items():
         projection = fund.project(path)
-        members = valuer.member_stakes(fund, projection, path.discount)
+        members = valuer.member_stakes(fund, projection, path)
         outcomes, gains = valuer.stakes(fund, projection, members, path.discount)
         accounts = projection.accounts
         closing = accounts.assets[75], accounts.funding_ratio[75], projection.owed.pension_result[75]

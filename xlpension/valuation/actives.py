@@ -48,8 +48,8 @@ def add_actives(
             if each.accrued_under:
                 careers = Careers(some, each.accrued_under, each.rates, lives.active, timing, last_age)
                 accrued = _Part(careers, each.service, None, lives, prices, choices)
-                parts += [accrued, accrued.earned_later(-1.0)]
-                part = part.earned_later(1.0)
+                parts += [accrued, accrued.earned_later(-1.0, terms[-1].tier.is_frozen)]
+                part = part.earned_later(1.0, terms[-1].tier.is_frozen)
             parts.append(part)
         _add_parts(block, parts)
 
@@ -104,10 +104,10 @@ class _Part:
             for cause in causes
         }
 
-    def earned_later(self, sign: float) -> "_Part":
+    def earned_later(self, sign: float, is_frozen: bool) -> "_Part":
         """These benefits, added or taken off, and earned evenly from today on."""
         part, later = copy(self), sign * (self.careers.year > 0)  # on leaving today nothing differs
-        part._earned, part._worth = FromToday(self.careers, "future"), {}
+        part._earned, part._worth = FromToday(self.careers, is_frozen), {}
         part._streams = {cause: [s.times(later) for s in streams] for cause, streams in self._streams.items()}
         return part
 

@@ -111,9 +111,9 @@ class Attribution:
 
 
 class FromToday(Attribution):
-    """Evenly over the service that is still to come."""
+    """Evenly over the service that is still to come. In a frozen plan, projected unit credit leaves nothing to it."""
 
-    @cached_property
-    def credits(self) -> dict[int, Credit]:
-        years = np.maximum(self.careers.year, 0.0)
-        return {0: Credit(years, years, years)}
+    def __init__(self, careers: Careers, is_frozen: bool) -> None:
+        super().__init__(careers, "future")
+        years = np.maximum(careers.year, 0.0)
+        self.credits = {0: Credit(np.ones_like(years) if is_frozen else years, years, years)}

@@ -11,7 +11,6 @@ from xlpension.fund.indexation import IndexationRule
 from xlpension.fund.policy import FundPolicy
 from xlpension.fund.projection import Fund, Projection
 from xlpension.scenarios.economy import Scenarios, certain_curves
-from xlpension.studies.funded.outlook import LAST_ROW_PAYROLL, years_with_payroll
 from xlpension.studies.funded.values import GROUPS, PlanValue
 from xlpension.studies.study import Check
 
@@ -36,10 +35,7 @@ def outlook_checks(funds: Mapping[str, Fund], tables: Mapping[str, pd.DataFrame]
         total, normal_cost, amortization, _ = mean_rates[rate_plans == plan].reshape(
             4, int((rate_plans == plan).sum()) // 4
         )
-        shown = years_with_payroll(accounts["payroll"][number])[
-            years_with_payroll(accounts["payroll"][number], LAST_ROW_PAYROLL)
-        ]
-        rate_gap = _largest((total - normal_cost - amortization)[shown], (np.abs(total) + np.abs(normal_cost))[shown])
+        rate_gap = _largest(total - normal_cost - amortization, np.abs(total) + np.abs(normal_cost))
         yield Check("Normal cost and amortization add up to the contribution rate", plan, rate_gap, LIMIT)
         if fund.flows.accrues_cash_flows:
             name = "On a flat curve, the accrued cash flows are worth the liability at that rate"

@@ -248,10 +248,10 @@ def _stresses(inputs: Inputs, model: PlanModel) -> pd.DataFrame:
 
 
 def _stress_basis(plan: Plan, model: PlanModel) -> StressBasis:
-    """An expected return that a reform does not fill in is the base plan's, and moves with the mix and its costs."""
+    """An expected return that a reform does not fill in is the base plan's, and moves with the mix."""
     assets, base = model.funds[plan.name].policy.assets, model.base.policy.assets
     extra, response = model.source.against(assets.mix, base.mix)
-    extra = (extra + base.cost_rate - assets.cost_rate) * ("expected_return" not in plan.changes)
+    extra *= "expected_return" not in plan.changes
     expected = assets.smoothing.expected_return + extra
     level = expected - response * base.smoothing.expected_return if response != 1 or extra else 0.0
     return StressBasis(plan.values["inflation"], expected, level, response)

@@ -37,8 +37,7 @@ CUTS = ("probability", "probability_so_far", "mean_cut", "mean_cut_so_far")
 
 _OVER_PAYROLL = (*COMPONENTS, "employer_rate", "required_rate")
 _OVER_LIABILITY = ("funding_ratio", "market_funding_ratio")
-# Each over its highest so far. Between the two shares of payroll, a rate has its row but no figures.
-_LEAST_PAYROLL, LAST_ROW_PAYROLL, _LEAST_LIABILITY = 0.1, 1e-2, 1e-3
+_LEAST_PAYROLL, _LEAST_LIABILITY = 0.1, 1e-3  # each over its highest so far
 _LEAST_CUT = 1e-6
 
 
@@ -58,9 +57,9 @@ def outlook_bytes(paths: int, years: int, asset_classes: int) -> float:
     return 8.0 * paths * (years + 1) * (2 * asset_classes + 6 + kept)
 
 
-def years_with_payroll(payroll: Floats, least: float = _LEAST_PAYROLL) -> Flags:
+def years_with_payroll(payroll: Floats) -> Flags:
     """Once a closed plan's payroll has all but gone, shares of it mean nothing."""
-    return payroll > least * np.maximum.accumulate(payroll)
+    return payroll > _LEAST_PAYROLL * np.maximum.accumulate(payroll)
 
 
 def years_with_liability(liability: Floats) -> Flags:
@@ -126,13 +125,8 @@ def outlook_tables(outlooks: Mapping[str, PlanOutlook]) -> dict[str, pd.DataFram
         parts = [(name, key, outlook) for name, outlook in outlooks.items() for key in keys]
         labels = [{"plan": name} | ({label: key} if label else {}) for name, key, _ in parts]
         frame = _by_year(labels, [outlook.ratios[key] for _, key, outlook in parts])
-        listed, shown = (
-            np.concatenate([_years_shown(key, outlook.mean_amounts, least) for _, key, outlook in parts])
-            for least in (LAST_ROW_PAYROLL, _LEAST_PAYROLL)
-        )
-        if not shown.all():
-            frame.loc[~shown, frame.columns[len(labels[0]) + 1 :]] = np.nan
-        return frame if listed.all() else frame[listed].reset_index(drop=True)
+        shown = np.concatenate([_years_shown(key, outlook.mean_amounts) for _, key, outlook in parts])
+        return frame if shown.all() else frame[shown].reset_index(drop=True)
 
     plans, base = [{"plan": name} for name in outlooks], next(iter(outlooks.values()))
     tables = {
@@ -158,9 +152,9 @@ def _by_year(labels: Sequence[Mapping[str, str]], parts: Sequence[Mapping[str, F
     return pd.DataFrame(columns | {key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
 
 
-def _years_shown(key: str, means: Mapping[str, Floats], least_payroll: float) -> Flags:
+def _years_shown(key: str, means: Mapping[str, Floats]) -> Flags:
     if key in _OVER_PAYROLL:
-        return years_with_payroll(means["payroll"], least_payroll)
+        return years_with_payroll(means["payroll"])
     return years_with_liability(means["liability"]) | (key not in _OVER_LIABILITY)
 
 

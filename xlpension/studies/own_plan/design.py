@@ -27,6 +27,7 @@ class Design(NamedTuple):
     wage_growth: float
     past: Growth  # the base plan's assumptions, which stand for what has happened
     mortality_factor: float
+    entrants_live_longer: bool
     choice_rate: float  # at which leavers compare a pension with cash; it fixes the cash flows for any discounting
 
     def changes_for(self, tier: str) -> dict[str, Any]:
@@ -51,6 +52,7 @@ def design_of(base: Assumptions, values: Assumptions) -> Design:
         wage_growth=values["wage_growth"],
         past=Growth(base["inflation"], base["wage_growth"]),
         mortality_factor=values["mortality_factor"],
+        entrants_live_longer=values["entrants_live_longer"],
         choice_rate=values["discount_rate" if values["choice_rate"] is None else "choice_rate"],
     )
 

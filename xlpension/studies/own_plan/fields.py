@@ -182,6 +182,8 @@ ENTRANTS = _per_plan(
           "the gap to it.", "money unit", 1e-9, 1e15, optional=True),
     Field("head_count_growth", "Growth of the head count", "rate", 0.0, "Only if entrants is 'head_count'.", "a year",
           -0.5, 0.1),
+    Field("entrants_live_longer", "Later entrants live longer", "flag", True,
+          "'no' gives them all the mortality of those who join today, as some official projections do."),
     Field("entrant_tier", "Entrants join the tier", "text", None,
           "A name from the sheet Tiers, or several with ; between them for several groups. Blank for the tier whose "
           "hire dates are still open.", optional=True),

@@ -68,7 +68,7 @@ def limits(inputs: Inputs) -> list[str]:
         "System of Texas, entered from its published report, the uncalibrated liability is 3.7% below the official "
         "figure, mainly because the report does not give pensioners' forms of payment.",
         "Cash flows are indexed along each path rather than valued again. On that plan, with wages one point higher "
-        "every year, benefits and liabilities stay within 0.2% of a full revaluation.",
+        "every year, benefits and liabilities stay within 0.3% of a full revaluation.",
         f"{certain} are the same on every path.",
         "A survivor's pension is a share of each pension, for a spouse of the other sex at a fixed age gap. Members "
         "who leave take the more valuable benefit, and nobody is rehired.",

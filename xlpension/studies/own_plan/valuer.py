@@ -63,6 +63,7 @@ class Valuer:
         self._shares, self.tier = lru_cache(_KEPT)(self._pool), lru_cache(8 * _KEPT)(self._tier)
         self.prices, self.active_blocks = lru_cache(_KEPT)(Prices), lru_cache(_KEPT)(self._active_blocks)
         self.entrant_blocks = lru_cache(8 * _KEPT)(self._entrant_blocks)
+        self._entrants = lru_cache(_KEPT)(self._pool_entrants)
         self.require_rates = lru_cache(_KEPT)(self._require_rates)
 
     def _read_tables(self, inputs: Inputs) -> None:
@@ -173,11 +174,12 @@ class Valuer:
         # An entrant's pay is brought forward by general wages alone.
         status, timing = ("active", self._timing) if joining is None else ("entrant", self._timing._replace(pay_lead=0))
         blocks, prices = [], (self.prices(discount), self.prices(design.choice_rate))
+        later = (joining or 0) * design.entrants_live_longer
         for group, parts in work.items():
             ages = np.concatenate([cells.age for _, cells, _ in parts])
             blocks.append(Block(group, status, Ledger(range(ages.min(), ages.max() + 1))))
             for sex, cells, terms in parts:
-                lives = self.death_rates.lives(group, sex, design.mortality_factor, joining or 0)
+                lives = self.death_rates.lives(group, sex, design.mortality_factor, later)
                 add_actives(blocks[-1], cells, terms, lives, timing, *prices)
         return blocks
 
@@ -194,9 +196,11 @@ class Valuer:
 
     def entrant_cells(self, design: Design, group: str) -> Iterator[tuple[str, Cells]]:
         """By sex, with the pay of year 0."""
-        for sex, frame in self.entrants[group].items():
-            cells = _cells(pooled(frame, self.pay_breaks(design)))
+        for sex, cells in self._entrants(group, self.pay_breaks(design)).items():
             yield sex, cells._replace(pay=cells.pay * (1 + design.past.wages) ** self._timing.pay_lead)
+
+    def _pool_entrants(self, group: str, breaks: tuple[float, ...]) -> dict[str, Cells]:
+        return {sex: _cells(pooled(frame, breaks)) for sex, frame in self.entrants[group].items()}
 
     def _require_rates(self, design: Design) -> None:
         """Raise InputError if any members lack a rate."""

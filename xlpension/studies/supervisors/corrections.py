@@ -61,7 +61,7 @@ CORRECTIONS = (
         lambda plan: plan.has("entrants", "payroll")),
     Correction(
         "Later entrants", "They have their own mortality, offset, cap and lump sums, and are not averaged across an "
-        "offset or a cap. Projected costs move.", "Any open plan.",
+        "offset or a cap. Projected costs move.", "Any open plan. `entrants_live_longer` = `no` holds their mortality.",
         lambda plan: plan.is_open),
     Correction(
         "Sums of money on the paths", "A fixed offset, cap or lump sum no longer follows surprises in wages.",
@@ -107,11 +107,11 @@ CORRECTIONS = (
         "Rows on the sheet Layers, or a plan that is all but funded.",
         lambda plan: plan.rows("layers")),
     Correction(
-        "Stresses", "Their returns follow a reform's mix and investment costs.",
-        "A reform of `stock_share`, `asset_mix` or `investment_cost_rate`.",
-        lambda plan: plan.reforms("stock_share", "asset_mix", "investment_cost_rate")),
+        "Stresses", "Their returns follow a reform's mix.",
+        "A reform of `stock_share` or `asset_mix`.",
+        lambda plan: plan.reforms("stock_share", "asset_mix")),
     Correction(
-        "Rates of a closed plan", "Shares of payroll are blank once it is under 10% of its highest.",
+        "Rates of a closed plan", "Shares of payroll are left out once it is under 10% of its highest.",
         "A payroll that runs off.",
         lambda plan: plan.has("entrants", "closed") and plan.supervisor != "us"),
     Correction(
