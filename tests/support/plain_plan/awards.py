@@ -16,7 +16,7 @@ class Service:
 
     def __init__(self, career):
         self.career, self.rules, self.plan, self.now = career, career.rules, career.plan, career.now
-        self._choice_prices = Prices(0, self.plan.discount_rate)
+        self._choice_prices = Prices(0, Prices.of_valuation(self.plan, 0).rate)
 
     def pension(self, service, k):
         """What this part of the first years of `service` gives on leaving at k."""
@@ -150,6 +150,10 @@ def services(plan, member, known):
     if not plan.changes or reach == "new_entrants":
         return [Service(Career(plan, member, old, known))]
     future, frozen = Career(plan, member, new, known), reach == "future_service_and_pay"
+    if plan.changes.keys() == {"member_rate"} and not frozen:  # the pension stays whole
+        whole = Service(future)
+        whole.as_it_was = Service(Career(plan, member, old, known))
+        return [whole]
     past = PastService(Career(plan, member, replace(old, member_rate=new.member_rate), known, frozen), future)
     if not frozen and (old.member_rate != new.member_rate or old.cola_service_before or new.cola_service_before):
         past.as_it_was = PastService(Career(plan, member, old, known))
@@ -159,9 +163,9 @@ def services(plan, member, known):
 def former_awards(plan, former):
     """For each pensioner or deferred member of today."""
     old = plan.old_rules(former.tier)
-    rules = plan.new_rules(former.tier) if plan.reform_applies_to == "all_service" else old
-    own = {} if former.cola is None else {"kind": "fixed", "rate": former.cola}
-    cola, before = (Cola.of(each)._replace(**own) for each in (rules, old))
+    old = old if former.cola is None else replace(old, cola="fixed", cola_rate=former.cola)
+    rules = replace(old, **plan.changes) if plan.reform_applies_to == "all_service" else old
+    cola, before = Cola.of(rules), Cola.of(old)
     rises = max(former.age - former.start_age - before.level_years(former.start_age), 0)
     first = 1.0 if before.compounds else 1 / (1 + rises * before.assumed(plan.before.inflation))
     when = 0, former.age, former.start_age, "retired"
@@ -182,5 +186,7 @@ def _colas_after_reform(old, new, k):
     if not (old.rules.cola_service_before or new.rules.cola_service_before) or not k:
         return None
     past, future = _with_cola(old, 0, min(old.now, k), k), _with_cola(new, old.now, k, k)
+    if not past + future:
+        return [(1.0, Cola())]
     colas = (past, Cola.of(old.rules)), (future, Cola.of(new.rules))
     return [(part / (past + future), cola._replace(part=past + future)) for part, cola in colas if part]

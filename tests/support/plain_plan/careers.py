@@ -29,8 +29,8 @@ class Career:
         self.pensionable = [max(self.capped_pay[k] - self._threshold("pay_offset", k), 0.0) for k in span]
         self.revalued, self.account = [1.0], [0.0]
         for k in span:
-            paid_in = self._rules_in(k).member_rate * self.capped_pay[k] * (1 + rules.credited_interest) ** 0.5
-            self.account.append(self.account[k] * (1 + rules.credited_interest) + paid_in)
+            rate, growth = self._rules_in(k).member_rate, 1 + self._rules_in(k).credited_interest
+            self.account.append(self.account[k] * growth + rate * self.capped_pay[k] * growth**0.5)
             self.revalued.append(self.revalued[k] * (1 + self._revaluation(k)))
         self._accrued = [0.0]  # of a career average, before revaluation
         for k in span:
@@ -42,32 +42,31 @@ class Career:
     def wage_growth(self, year):
         """From this year to the next."""
         if year < 0:
-            return (self.plan.before if self.career_average else self.plan).wage_growth
+            return self.plan.before.wage_growth
         return self._known.wage_growth[year] if year < len(self._known.wage_growth) else self.plan.wage_growth
 
-    def _wage_surprise(self, year):
-        return (1 + self.wage_growth(year)) / (1 + self.plan.wage_growth)
-
     def _pay(self, span):
-        plan, member, lead = self.plan, self.member, _PAY_LEAD[self.plan.pay_is_for]
+        """The scale is that of the plan before reform, and other wage growth multiplies it."""
+        scale, member, lead = 1 + self.plan.before.wage_growth, self.member, _PAY_LEAD[self.plan.pay_is_for]
         if member.joins is None:
-            pay = {self.now: member.average_pay * (1 + plan.wage_growth + experience.merit(self.now)) ** lead}
+            pay = {self.now: member.average_pay * (scale + experience.merit(self.now)) ** lead}
         else:
             wages = math.prod(1 + self.wage_growth(year) for year in range(member.joins))
-            pay = {0: member.average_pay * (1 + plan.wage_growth) ** lead * wages}
+            pay = {0: member.average_pay * scale**lead * wages}
         for k in range(self.now, 0, -1):
-            pay[k - 1] = pay[k] / (1 + self.wage_growth(-1) + experience.merit(k))
+            pay[k - 1] = pay[k] / (scale + experience.merit(k))
         for k in span[self.now + 1 :]:
-            rise = 1 + plan.wage_growth + experience.merit(k)
-            pay[k] = pay[k - 1] * rise * self._wage_surprise(self.entry_year + k - 1)
+            wages = 1 + self.wage_growth(self.entry_year + k - 1)
+            pay[k] = pay[k - 1] * (scale + experience.merit(k)) * wages / scale
         return pay
 
     def _threshold(self, key, k):
         rules, year = self.rules, self.entry_year + k
         if not getattr(rules, key):
             return 0.0
-        share = min(max(rules.threshold_growth / self.plan.wage_growth, 0), 1)
-        surprises = math.prod(map(self._wage_surprise, range(min(year, len(self._known.wage_growth)))))
+        usual = self.plan.before.wage_growth
+        share = min(max(rules.threshold_growth / usual, 0), 1)
+        surprises = math.prod((1 + self.wage_growth(earlier)) / (1 + usual) for earlier in range(year))
         return getattr(rules, key) * (1 + self._rules_in(k).threshold_growth) ** year * surprises**share
 
     def _revaluation(self, k):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 VALUATION_DATE = date(2025, 1, 1)
@@ -130,10 +131,15 @@ class Plan:
         return self.base or self
 
     def old_rules(self, tier):
-        return replace(self.rules, **self.tiers.get(tier, {}))
+        return self._rules[tier][0]
 
     def new_rules(self, tier):
-        return replace(self.old_rules(tier), **self.changes)
+        return self._rules[tier][1]
+
+    @cached_property
+    def _rules(self):
+        old = {tier: replace(self.rules, **own) for tier, own in {"": {}, **self.tiers}.items()}
+        return {tier: (rules, replace(rules, **self.changes)) for tier, rules in old.items()}
 
 
 def _split(values):

@@ -63,7 +63,7 @@ def cohort(member):
 class Projection:
     def __init__(self, books, path):
         self.books, self.plan, self.path = books, books.plan, path
-        self.members, self.years, self.net_receipts = workforce(self.plan, path), [], []
+        self.members, self.years, self.net_receipts, self.history = workforce(self.plan, path), [], [], []
         employers, smoothing, assets = Employers(self.plan), Smoothing(self.plan), self.plan.market_assets
         for year in range(self.plan.years + 1):
             ratios = tuple(earlier["funding_ratio"] for earlier in self.years)
@@ -84,6 +84,18 @@ class Projection:
             opening, assets = assets, (assets * half + flow + support) * half
             smoothing.close_year(opening, flow + support, assets)
             self.years.append(now)
+            self.history.append(self.known)
+
+    def choices_move(self, known):
+        """Whether anyone chooses otherwise between cash and a pension than he would have, had he joined today."""
+
+        def choices(member, known):
+            return [[type(form) for _, form in each.awards] for each in self.books.prospects(member, known).exits]
+
+        return any(
+            choices(member, known) != choices(member._replace(joins=member.joins and 0), Known())
+            for member in self.members
+        )
 
     def _members_year(self, basis):
         staff = [member for member in self.members if (member.joins or 0) <= basis.year]

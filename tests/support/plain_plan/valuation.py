@@ -7,6 +7,8 @@ from tests.support.plain_plan.awards import Service, services
 from tests.support.plain_plan.path import Known
 from tests.support.plain_plan.payments import payments
 
+_TRACE = 1e-13  # of a pension for each year beyond a cap, over which a refund is then spread
+
 
 class Exit(NamedTuple):
     part: Service
@@ -65,8 +67,10 @@ class Prospects:
         return self.working[k] * career.capped_pay[k] * career.rules.member_rate if k in self.working else 0.0
 
     def value_of_pay(self, prices, first_year):
-        years = (self.career.entry_year + k for k in self.working)
-        return sum(self.pay(year) * prices.of_year(year) for year in years if year >= first_year)
+        """Past pay is projected back with the wage growth that is assumed now."""
+        plan, years = self.career.plan, (self.career.entry_year + k for k in self.working)
+        faster = (1 + plan.wage_growth) / (1 + plan.before.wage_growth)
+        return sum(self.pay(y) * faster ** min(y, 0) * prices.of_year(y) for y in years if y >= first_year)
 
 
 def entry_age_rate(from_entry, prices):
@@ -84,24 +88,32 @@ def evenly(part, service, k):
 
     def years(at):
         whole = part.career.pension(at, at)
-        by_pension = at * part.pension(at, at) / whole if whole else part.years(at)
+        trace = _TRACE * part.years(at) * part.career.average_pay(at)
+        by_pension = at * (part.pension(at, at) + trace) / whole if whole else part.years(at)
         return by_pension if part.career.career_average else max(by_pension, at * part.share(at))
 
-    return 1.0 if part.career.frozen else years(service) / (years(k) or 1.0)
+    return 1.0 if part.career.frozen else years(service) / years(k)
 
 
 def by_formula(part, service, k):
-    whole = part.pension(k, k)
-    return part.pension(service, k) / whole if whole else evenly(part, service, k)
+    """What is left where the formula gives nothing, such as refunds, is earned by service."""
+    if whole := part.pension(k, k):
+        return part.pension(service, k) / whole
+    return part.years(service) / part.years(k) if part.career.pension(k, k) else evenly(part, service, k)
 
 
 def as_accrued(part, service, k):
     """Later rises in pay and wages are not yet earned. Revaluation by the COLA or at a fixed rate is."""
-    career, whole = part.career, part.pension(k, k)
-    if career.frozen or not whole or (career.career_average and part.rules.revaluation != "wages"):
-        return by_formula(part, service, k)
-    fixed = career.career_average * part.rules.revaluation_rate
-    return part.pension(service, service) * (1 + fixed) ** (k - service) / whole
+    career, share = part.career, by_formula(part, service, k)
+    if not career.career_average:
+        return share * career.average_pay(service) / career.average_pay(k) if _follows_pay(part, k) else share
+    if part.rules.revaluation != "wages" or career.frozen:
+        return share
+    return share * career.revalued[service] * (1 + part.rules.revaluation_rate) ** (k - service) / career.revalued[k]
+
+
+def _follows_pay(part, k):
+    return part.career.pension(k, k) and not part.career.frozen
 
 
 def earned(attribution, leaving, year, value, gain):
