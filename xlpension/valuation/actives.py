@@ -108,7 +108,10 @@ class _Part:
         """These benefits, added or taken off, and earned evenly from today on."""
         part, later = copy(self), sign * (self.careers.year > 0)  # on leaving today nothing differs
         part._earned, part._worth = FromToday(self.careers, is_frozen), {}
-        part._streams = {cause: [s.times(later) for s in streams] for cause, streams in self._streams.items()}
+        part._streams = {
+            cause: [stream.times(later)._replace(sign=sign) for stream in streams]
+            for cause, streams in self._streams.items()
+        }
         return part
 
     def values(self, exits: dict[str, Floats], unlinked: bool) -> dict[str, Floats]:

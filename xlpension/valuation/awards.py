@@ -68,7 +68,7 @@ class Awards:
             for amount, age, cohort, row in self._by_layer(earned, per_credit, stream.start_age):
                 ledger.add(Stream(stream.form, amount, age), cohort, row, link)
             for phase in phases[1:2]:
-                for amount, age, cohort, row in self._by_layer(earned, np.abs(per_credit), phase.age):
+                for amount, age, cohort, row in self._by_layer(earned, stream.sign * np.abs(per_credit), phase.age):
                     ledger.add_source(Link.of_switch(phases[:2]), link, cohort, age - cohort, row, amount)
 
     def _by_layer(

@@ -56,7 +56,7 @@ class Ledger:
             self.add(switching, cohort, phase.age - cohort, link)
             if number > 1:
                 rows = phase.age - cohort, phases[number - 1].age - cohort
-                self.add_source(link, Link.of_switch(phases[:number]), cohort, *rows, np.abs(stream.amount))
+                self.add_source(link, Link.of_switch(phases[:number]), cohort, *rows, stream.weight)
 
     def add_award(
         self, stream: Stream, cohort: Integers, age: Integers, parts: Sequence[tuple[int, Any]], earned: Earned
@@ -71,7 +71,7 @@ class Ledger:
             self.add(stream.times(share), cohort, age - cohort, link)
             for phase in phases[1:2]:
                 rows = phase.age - cohort, age - cohort
-                self.add_source(Link.of_switch(phases[:2]), link, cohort, *rows, np.abs(stream.amount) * share)
+                self.add_source(Link.of_switch(phases[:2]), link, cohort, *rows, stream.weight * share)
 
     def add_accrued(self, stream: Stream, cohort: Integers) -> None:
         """Note the part of what was added that has been earned by the valuation date."""

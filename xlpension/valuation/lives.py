@@ -118,6 +118,12 @@ class Stream(NamedTuple):
     start_age: Integers
     indexed_until: Integers | None = None  # the age up to which it gets the COLA while it is deferred
     on_pay: bool = False  # it rests on the last pay, in a plan whose rights are fixed as they are earned
+    sign: float = 1.0  # -1 if it takes off what another stream adds
+
+    @property
+    def weight(self) -> Any:
+        """What it counts for among the streams that switch to a COLA together."""
+        return self.sign * np.abs(self.amount)
 
     def times(self, factor: ArrayLike) -> "Stream":
         return self._replace(amount=self.amount * factor)
