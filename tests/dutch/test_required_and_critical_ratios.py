@@ -99,3 +99,8 @@ def test_the_highest_rate_of_a_restoration_plan_is_a_share_of_payroll_as_it_says
     assert yearly(results, "contribution_rate", "p95", component="total").max() == pytest.approx(0.25)
     units = results.tables["inputs"].set_index("key")["unit"]
     assert [units["restoration_rate_cap"], units["restoration_rate_floor"]] == ["of payroll"] * 2
+
+
+def test_a_horizon_within_the_recovery_term_moves_no_ratio(run):
+    short = Draft("dutch-fund", []).run(**SMALL | {"years": 5})
+    assert ratio(short, "critical")[0] == pytest.approx(ratio(run, "critical")[0], abs=1e-3)

@@ -90,3 +90,12 @@ def test_unit_credit_counts_a_fixed_revaluation_on_top_of_wages():
     plan = OwnPlan(actives=[active(45, 20, accrued_pension=10_000)], revaluation_rate=0.015, **rules, **CERTAIN)
     liability = plan.valued().tables["valuation_by_plan"]["accrued_liability"][0]
     assert liability == pytest.approx(10_000 * 1.015**20 * worth(payments(45), 0.07))
+
+
+def test_a_spouses_pension_on_pay_gets_no_cola_before_the_death():
+    deaths = {"life_tables": [["Age", "Own"], *([age, 1.0 if age == 85 else 0.01] for age in range(86))]}
+    given = CERTAIN | deaths | {"mortality": [{"table": "Own"}], "actives": [active(40, 15)], "years": 20}
+    given |= {"formula": "career_average", "cost_method": "unit_credit", "cola_in_deferral": True}
+    given |= {"death_account_multiple": 0, "death_pension_pay_share": 0.3, "death_pension_service": 0}
+    assumed = OwnPlan(cola="inflation", **given).run()
+    assert paid(OwnPlan(**ALWAYS_GRANTED, **given).run()) == pytest.approx(paid(assumed), rel=1e-3)

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.one_life import CERTAIN, active, former, members_value, payments, rows, valued, worth
 from tests.support.own_plans import VARIED, OwnPlan
+from xlpension.studies.funded.example_economies import US_TABLES
 
 RISK_FREE = 0.042
 RISING_CURVE = {"risk_free": "curve", "curve": [(1, 0.02), (10, 0.03), (60, 0.045)], "curve_compounding": "annual"}
@@ -91,3 +92,9 @@ def test_with_a_stated_rate_of_choice_the_discount_rate_changes_no_refund():
     given = {"actives": [active(30, 5)], "termination": [{"rate": 0.05}], "choice_rate": 0.07, **FIXED_RATE}
     results = OwnPlan({"Rate": {"discount_rate": 0.04}}, **given, **CERTAIN).run()
     assert members_value(results, "Rate") == pytest.approx(members_value(results), rel=2e-3)
+
+
+def test_an_indexed_pension_has_one_value_at_any_horizon_where_inflation_reverts_to_a_mean():
+    plan = OwnPlan(inactives=[former(50)], cola="inflation", cola_floor=None, var=US_TABLES["var"], **CERTAIN)
+    short, long = (members_value(plan.run(economy="var", paths=2000, years=years)) for years in (3, 40))
+    assert short == pytest.approx(long, rel=0.05)
