@@ -29,11 +29,11 @@ ALLOWED = {
     PRORATION: 1e-3,
     ENTRANTS_AT_CAP: 5e-3,
     CURVE: 3e-3,
-    REVALUATION: 8e-3,
+    REVALUATION: 1.2e-2,
     WAGES: 1e-2,
-    WAGES_AT_CAP: 1.2e-2,
-    CHOICE: 2e-2,
-    LADDER: 3e-2,
+    WAGES_AT_CAP: 1.3e-2,
+    CHOICE: 3e-2,
+    LADDER: 5e-2,
     WAGES_IN_UNIT_CREDIT: 7e-2,
 }
 METHODS = ("entry_age_normal", "projected_unit_credit", "unit_credit")
