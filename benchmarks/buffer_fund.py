@@ -12,16 +12,16 @@ import numpy as np
 import psutil
 
 from benchmarks.timing import best_seconds, seconds
+from xlpension import catalog
 from xlpension.base.execution import Execution
+from xlpension.catalog.running import read_book
 from xlpension.cli import main as command_line
+from xlpension.framework.workbook_writer import assumptions_workbook
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.workbook_file import workbook_from_bytes
-from xlpension.studies import catalog
-from xlpension.studies.buffer_fund.consumption import GRID_POINTS, LifeCycle
+from xlpension.studies.buffer_fund.kernels.consumption import GRID_POINTS, LifeCycle
 from xlpension.studies.buffer_fund.model import Model
 from xlpension.studies.buffer_fund.tables import result_tables
-from xlpension.studies.reading import read_book
-from xlpension.studies.workbook_writer import assumptions_workbook
 
 THREADS = 2
 WORKBOOKS = ("buffer-policy", "discounting")

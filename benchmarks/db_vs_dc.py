@@ -5,12 +5,11 @@ from itertools import count
 
 from benchmarks.timing import best_seconds
 from xlpension.base.execution import Execution
+from xlpension.catalog.running import read_book, run_inputs
+from xlpension.framework.workbook_writer import assumptions_workbook
 from xlpension.inputs.workbook_file import workbook_from_bytes
 from xlpension.studies.db_vs_dc.example import workbook
 from xlpension.studies.db_vs_dc.single_case import min_funding_ratio
-from xlpension.studies.reading import read_book
-from xlpension.studies.runner import run_inputs
-from xlpension.studies.workbook_writer import assumptions_workbook
 
 
 def report(name: str, work: Callable[[], object], repeats: int, target: float) -> None:

@@ -5,25 +5,24 @@ from dataclasses import replace
 from functools import partial
 
 from benchmarks.timing import best_seconds
+from xlpension import catalog
+from xlpension.alm.simulation.paths import FundedModel, simulate, simulate_real_world
 from xlpension.base.errors import Location
 from xlpension.base.execution import Execution
-from xlpension.fund.contributions import FundingPolicy
+from xlpension.catalog.running import read_book
+from xlpension.framework.workbook_writer import assumptions_workbook
+from xlpension.fund.funding.contributions import FundingPolicy
 from xlpension.fund.projection import Fund
-from xlpension.inputs.memo import Memo
 from xlpension.inputs.workbook_file import workbook_from_bytes
 from xlpension.scenarios.draws import path_blocks
-from xlpension.studies import catalog
-from xlpension.studies.funded.simulation import FundedModel, simulate, simulate_real_world
-from xlpension.studies.own_plan.model import funded_model
-from xlpension.studies.reading import read_book
-from xlpension.studies.workbook_writer import assumptions_workbook
+from xlpension.studies.own_plan.study import funded_model
 
 THREADS, POLICIES = 2, 1000
 
 
 def base_plan(paths: int, years: int) -> FundedModel:
     book = workbook_from_bytes(assumptions_workbook(replace(catalog.workbook("own-plan"), reforms=())), "own-plan")
-    return funded_model(read_book(book, {"paths": paths, "years": years}), Memo())
+    return funded_model(read_book(book, {"paths": paths, "years": years}))
 
 
 def report(name: str, work: Callable[[], object], target: float, repeats: int = 3) -> None:

@@ -11,13 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from xlpension.alm.economy.var import var_economy
 from xlpension.base.arrays import Floats
 from xlpension.inputs.assumptions import Assumptions, Inputs, Plan
-from xlpension.inputs.memo import Memo
 from xlpension.scenarios.draws import normal_draws, path_blocks
 from xlpension.scenarios.economy import ExactPrices
 from xlpension.scenarios.var_model import NOMINAL, Dynamics, VarModel
-from xlpension.studies.funded.var_inputs import var_economy
 from xlpension.studies.us_state_plan.model import state_plan
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
@@ -88,7 +87,7 @@ def scenarios(model: VarModel, dynamics: Dynamics, shocks: Floats, bond_years: i
 
 def yearly_tables(inputs: Inputs) -> SimpleNamespace:
     """What does not depend on the path, by year and by age from entry."""
-    base, plan = inputs.base, state_plan(inputs, Memo())
+    base, plan = inputs.base, state_plan(inputs)
     entry, retirement, years, average = (
         base["entry_age"],
         base["retirement_age"],

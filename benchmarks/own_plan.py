@@ -11,13 +11,12 @@ import pandas as pd
 import xlpension
 from benchmarks.timing import best_seconds, in_new_process, peak_gigabytes, seconds
 from tests.support import texas
-from xlpension.inputs.memo import Memo
+from xlpension.catalog.running import read_book
+from xlpension.framework.workbook_writer import assumptions_workbook
 from xlpension.inputs.workbook_file import open_workbook
-from xlpension.studies.own_plan import final_pay_example
+from xlpension.plan.tables import MEMBER_TABLES
+from xlpension.studies.own_plan.examples import final_pay as final_pay_example
 from xlpension.studies.own_plan.model import plan_valuation
-from xlpension.studies.own_plan.table_specs import MEMBER_TABLES
-from xlpension.studies.reading import read_book
-from xlpension.studies.workbook_writer import assumptions_workbook
 
 PACK = Path(__file__).resolve().parents[2] / "shared" / "plans" / "texas-trs"
 THREADS = 2
@@ -28,7 +27,7 @@ def texas_trs(folder: Path) -> None:
     path.write_bytes(assumptions_workbook(texas.workbook(PACK, "factors", paths=10_000, years=50)))
     inputs = read_book(open_workbook(path), {})
     print("Texas TRS, calibrated")
-    valued = best_seconds(lambda: plan_valuation(inputs, Memo()).total)
+    valued = best_seconds(lambda: plan_valuation(inputs).total)
     print(f"  valued from its tables: {valued:.2f} s; target under 0.5 s")
     whole = best_seconds(lambda: xlpension.run(path, threads=THREADS))
     print(f"  read, valued and simulated (10,000 paths, 50 years, {THREADS} threads): {whole:.2f} s; target under 2 s")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from benchmarks.timing import best_seconds, peak_gigabytes
 from xlpension.base.execution import Execution
+from xlpension.catalog.running import run_book
 from xlpension.inputs.workbook_file import workbook_from_bytes
-from xlpension.studies.runner import run_book
 
 WORKBOOK = Path(__file__).parents[1] / "workbooks" / "paygo.xlsx"
 TARGET_SECONDS, TARGET_GIGABYTES, THREADS, REPEATS = 3.0, 0.6, 2, 3

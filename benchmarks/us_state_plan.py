@@ -11,14 +11,13 @@ import pyesg
 import xlpension
 from benchmarks import numpy_baseline
 from benchmarks.timing import best_seconds, in_new_process, peak_gigabytes, seconds, side_by_side
+from xlpension.alm.economy.var import var_economy
+from xlpension.alm.simulation.paths import simulate
 from xlpension.base.execution import Execution
+from xlpension.catalog.running import read_book
 from xlpension.inputs.assumptions import Inputs
-from xlpension.inputs.memo import Memo
 from xlpension.inputs.workbook_file import open_workbook
 from xlpension.scenarios.draws import path_blocks
-from xlpension.studies.funded.simulation import simulate
-from xlpension.studies.funded.var_inputs import var_economy
-from xlpension.studies.reading import read_book
 from xlpension.studies.us_state_plan.model import funded_model
 
 WORKBOOK = Path(__file__).parents[1] / "workbooks" / "us-state-plan.xlsx"
@@ -26,7 +25,7 @@ WORKBOOK = Path(__file__).parents[1] / "workbooks" / "us-state-plan.xlsx"
 
 def beside_numpy(inputs: Inputs) -> None:
     def engine(threads: int) -> object:
-        return simulate(funded_model(inputs, Memo()), inputs.base.where("paths"), Execution(threads))
+        return simulate(funded_model(inputs), inputs.base.where("paths"), Execution(threads))
 
     baseline, one, two = side_by_side(lambda: numpy_baseline.run(inputs), lambda: engine(1), lambda: engine(2))
     print("Nine plans, 5,000 paths, 75 years, both measures: from typed inputs to result tables")

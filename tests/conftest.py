@@ -1,7 +1,10 @@
 import os
+from argparse import Namespace
 
 import pytest
 from hypothesis import settings
+
+from xlpension.cli import exporting
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None)
 settings.load_profile("seeded")
@@ -22,3 +25,23 @@ def pytest_make_collect_report():
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"A module may not skip in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def export():
+    def write(workbook, out, supervisor=None, settings=()):
+        exporting.export(Namespace(file=workbook, supervisor=supervisor, out=out, set=list(settings), threads=1))
+        return out
+
+    return write
+
+
+@pytest.fixture
+def reproduce(capsys):
+    def status_and_words(path):
+        capsys.readouterr()
+        status = exporting.reproduce(Namespace(file=path, threads=2))
+        printed = capsys.readouterr()
+        return status, printed.out + printed.err
+
+    return status_and_words

@@ -1,5 +1,6 @@
-"""The repository's own rules: generated files are current, and imports run one way."""
+"""The repository's own rules: generated files are current, imports run one way, and folders stay small."""
 
+import ast
 import io
 import subprocess
 import sys
@@ -34,3 +35,9 @@ def test_imports_run_one_way():
     script = "from importlinter.cli import lint_imports; raise SystemExit(lint_imports(no_cache=True))"
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
+
+
+def test_each_folder_is_small_and_says_what_belongs_in_it():
+    for folder in {module.parent for module in (ROOT / "xlpension").rglob("*.py")}:
+        assert len(list(folder.glob("*.py"))) <= 20, folder
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8"))), folder

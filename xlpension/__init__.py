@@ -36,8 +36,8 @@ def __getattr__(name: str) -> Any:
 def run(path: _Path, *, threads: int | None = None, cluster: str | None = None, **overrides: object) -> Results:
     """Run a workbook, with any searches that it asks for."""
     from xlpension.base.execution import Execution
+    from xlpension.catalog.running import run_book
     from xlpension.inputs.workbook_file import open_workbook
-    from xlpension.studies.runner import run_book
 
     return run_book(open_workbook(path), overrides, Execution(threads, cluster=cluster))
 
@@ -72,9 +72,9 @@ def sweep(
 def compare(earlier: _Path, later: _Path, *, threads: int | None = None) -> Results:
     """Compare two runs of a funded plan, each given as its results file, its export or its workbook."""
     from xlpension.base.execution import Execution
-    from xlpension.studies.search.interface import compare_files
+    from xlpension.catalog.running import compare_runs
 
-    return compare_files(earlier, later, Execution(threads))
+    return compare_runs(earlier, later, Execution(threads))
 
 
 def _search(
@@ -87,6 +87,8 @@ def _search(
     cluster: str | None = None,
 ) -> pd.DataFrame:
     from xlpension.base.execution import Execution
-    from xlpension.studies.search.interface import search_table
+    from xlpension.catalog.running import funded_study_of
+    from xlpension.search.interface import search_table
 
-    return search_table(part, path, {part: rows, "measures": measures}, overrides, Execution(threads, cluster=cluster))
+    study, given = funded_study_of(path, "Search a funded plan's workbook."), {part: rows, "measures": measures}
+    return search_table(study, part, path, given, overrides, Execution(threads, cluster=cluster))

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from xlpension import catalog
 from xlpension.addin.builder import addin_bytes
 from xlpension.addin.installation import ADDIN_NAME
+from xlpension.catalog.running import study_named
 from xlpension.functions.reference import markdown_page
 from xlpension.inputs.schema import Field, Schema
 from xlpension.shipped import LABELS, shipped_workbook
-from xlpension.studies import catalog
-from xlpension.studies.supervisors.corrections import upgrading_page
+from xlpension.studies.own_plan.corrections import upgrading_page
 
 
 def generated_files() -> dict[str, bytes]:
@@ -18,7 +19,7 @@ def generated_files() -> dict[str, bytes]:
     files |= {f"installer/{ADDIN_NAME}": addin_bytes(), "docs/functions.md": markdown_page().encode()}
     files["docs/upgrading.md"] = upgrading_page().encode()
     for name in catalog.STUDIES:
-        files[f"docs/assumptions/{name}.md"] = "\n".join(_reference_page(catalog.study(name).schema)).encode()
+        files[f"docs/assumptions/{name}.md"] = "\n".join(_reference_page(study_named(name).schema)).encode()
     return files
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from xlpension import catalog
 from xlpension.base.errors import Location, refuse
-from xlpension.studies import catalog
 
 _FUNCTIONS = "functions"
 LABELS = {name: label for name, (label, _) in catalog.WORKBOOKS.items()} | {_FUNCTIONS: "Worksheet functions"}
@@ -15,10 +15,12 @@ def shipped_workbook(name: str, with_search: bool = False) -> bytes:
         from xlpension.functions.examples import examples_workbook
 
         return examples_workbook()
-    from xlpension.studies.workbook_writer import assumptions_workbook
+    from xlpension.alm.study import FundedStudy
+    from xlpension.catalog.running import study_named
+    from xlpension.framework.workbook_writer import assumptions_workbook
 
     content = catalog.workbook(name) if name in catalog.WORKBOOKS else None
-    study = catalog.study(content.schema.study) if content else None
-    if not (content and study) or (with_search and not study.funded_model):
+    study = study_named(content.schema.study) if content else None
+    if not (content and study) or (with_search and not isinstance(study, FundedStudy)):
         raise refuse(Location("--search"), f"{name} is not a funded plan, so it has no searches.", "Leave it out.")
     return assumptions_workbook(replace(content, schema=study.schema) if with_search else content)

@@ -16,11 +16,11 @@ from tests.addin.excel import charts_of, plotted_cells
 from tests.support.books import Draft
 from xlpension.addin import commands
 from xlpension.cli import main
+from xlpension.framework.study import Reform
 from xlpension.jobs import launcher
 from xlpension.jobs.actions import perform
 from xlpension.jobs.folder import KEPT_SECONDS, JobFolder, Request
 from xlpension.jobs.snapshot import OUT_OF_DATE
-from xlpension.studies.study import Reform
 
 SMALL = {"paths": 50, "years": 4, "reforms": [Reform("1.10", "Zoë's", {"stock_share": 0.2})]}
 

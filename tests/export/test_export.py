@@ -13,10 +13,10 @@ import xlpension
 from tests.support.books import Draft
 from tests.support.outside import program
 from xlpension import InputError
+from xlpension.export import reproduction
+from xlpension.export.making import exhibits_of
+from xlpension.framework.study import Reform
 from xlpension.report.exhibits import Column, Sheet, Table
-from xlpension.studies.study import Reform
-from xlpension.studies.supervisors import reproduction
-from xlpension.studies.supervisors.export import exhibits_of
 
 REFORMS = [Reform("=1+1", "@SUM(A1)", {"stock_share": 0.1 + 0.2}), Reform("@SUM(A1)", "", {"indexation_cap": None})]
 

@@ -8,9 +8,9 @@ import openpyxl
 import pandas as pd
 
 from tests.support.books import Draft
+from xlpension.export.carried_inputs import input_sheets
 from xlpension.report.exhibits import Chart, Column, Series, Sheet, Table
 from xlpension.report.results import render_workbook
-from xlpension.studies.supervisors.carried_inputs import input_sheets
 
 A4_LANDSCAPE = (297 / 25.4 - 0.9) * 96  # pixels between the margins
 
@@ -31,7 +31,7 @@ def test_a_long_last_table_repeats_its_header_and_no_chart_with_it():
 
 
 def test_the_assumptions_print_at_eight_points_or_more():
-    assumptions, *_ = input_sheets(Draft("own-plan").inputs(paths=20), [])
+    assumptions, *_ = input_sheets(Draft("own-plan").inputs(paths=20), [], None)
     sheet = openpyxl.load_workbook(io.BytesIO(render_workbook([assumptions], "")))["Assumptions"]
     pixels = sum(7 * column.width * (column.max - column.min + 1) for column in sheet.column_dimensions.values())
     assert sheet["A4"].font.size * A4_LANDSCAPE / pixels >= 8

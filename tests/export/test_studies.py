@@ -14,13 +14,13 @@ import xlpension
 from tests.support.books import Draft
 from tests.support.outside import reference, shared
 from tests.support.own_plans import OwnPlan, certain_until
-from xlpension import InputError
+from xlpension import InputError, catalog
 from xlpension.base.execution import Execution
-from xlpension.studies import catalog
-from xlpension.studies.supervisors.basis import basis_tables
-from xlpension.studies.supervisors.export import make_export
-from xlpension.studies.supervisors.study_parts import member_warnings
-from xlpension.studies.validation import outside_tolerance
+from xlpension.catalog.running import study_named
+from xlpension.export.making import make_export
+from xlpension.framework.validation import outside_tolerance
+from xlpension.plan.pooled_cells import pooled_members
+from xlpension.plan.sheets.basis import basis_tables
 
 
 def everything_in(path):
@@ -85,7 +85,11 @@ def test_the_cover_names_the_discounting_and_the_mortality_tables(name, expected
 def test_a_warning_about_the_census_is_kept_though_its_rows_are_not():
     twice = [{"status": "retired", "birth_date": date(1950, 3, 4), "pension": 20_000}] * 2
     inputs = OwnPlan(census=twice, **certain_until(90)).inputs()
-    assert [warning for warning in make_export(inputs, None, Execution(1)).warnings if "this row repeats" in warning]
+    assert [
+        warning
+        for warning in make_export(study_named("own-plan"), inputs, None, Execution(1)).warnings
+        if "this row repeats" in warning
+    ]
 
 
 @pytest.mark.parametrize(("born", "expected"), [((1950, 1950), []), ((1950, 1950, 1945), ["1 of 2"])])
@@ -94,8 +98,8 @@ def test_cells_that_show_one_members_own_amounts_are_warned_of(born, expected):
         {"status": "retired", "birth_date": date(year, 3, 4), "pension": 20_000 + number}
         for number, year in enumerate(born)
     ]
-    warnings = member_warnings(OwnPlan(census=census, **certain_until(90)).inputs())
-    assert [text.split(": ")[1].split(".")[0] for text in warnings if "personal data" in text] == expected
+    warnings = map(str, pooled_members(OwnPlan(census=census, **certain_until(90)).inputs()).warnings)
+    assert [text.split(": ")[2].split(".")[0] for text in warnings if "personal data" in text] == expected
 
 
 def test_a_scenario_file_goes_in_by_name_and_hash(export, reproduce, tmp_path):
@@ -121,7 +125,7 @@ def test_a_scenario_file_goes_in_by_name_and_hash(export, reproduce, tmp_path):
 
 
 def test_a_file_that_an_override_replaced_is_named_too(export, reproduce, tmp_path, monkeypatch):
-    monkeypatch.setattr("xlpension.inputs.dnb.cache.user_folder", lambda: tmp_path)
+    monkeypatch.setattr("xlpension.inputs.outside.dnb.cache.user_folder", lambda: tmp_path)
     for name in ("first.csv", "second.csv"):
         shutil.copy(shared("data/nl/sample_p_set_200.csv"), tmp_path / name)
     draft = Draft("dutch-fund", [], economy="dnb", dnb_p_file="first.csv", paths=20, years=10)

@@ -8,10 +8,9 @@ import pytest
 from tests.support.formulas import recalculate
 from xlpension.base.execution import Execution
 from xlpension.base.version import FORMAT_VERSION
+from xlpension.catalog.running import read_book, run_book
 from xlpension.cli import main
 from xlpension.inputs.workbook_file import open_workbook
-from xlpension.studies.reading import read_book
-from xlpension.studies.runner import run_book
 
 HERE = Path(__file__).parent
 WORKBOOKS = [path for path in sorted(HERE.glob("*/*.xlsx")) if path.stem not in ("export", "functions")]

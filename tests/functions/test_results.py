@@ -52,7 +52,7 @@ def test_simulate_says_what_it_read_of_an_own_plan_and_passes_warnings_on():
     )
     assert below.startswith("Only these tables were read") and "Tiers" in below
     assert "Pensioners" in filled and "Pensioners" not in below.partition(".")[0]
-    assert pen.simulate([["years", 3], ["initial_assets", 2.55]])[5][0].startswith("Warning: Assets are 0.1%")
+    assert "initial_assets: Assets are 0.1%" in pen.simulate([["years", 3], ["initial_assets", 2.55]])[5][0]
 
 
 def test_result_reads_sheets_and_frames(results, tmp_path):

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from xlpension.fund import restoration as r
-from xlpension.fund.discounting import DiscountRule, discount_rates
+from xlpension.fund.rates.discounting import DiscountRule, discount_rates
+from xlpension.fund.steering import restoration as r
 
 RULE = r.RestorationRule(r.INDEXATION_FIRST, 1.05, 1.25, 1.6, 5.0, 15.0, 3.0, 0.0, 0.25, 0.02, 0.01)
 OPENING = r.Steering(r.Instruments(0.17))

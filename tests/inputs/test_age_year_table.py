@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from xlpension import InputError
-from xlpension.inputs.age_year_table import read_age_year_table
 from xlpension.inputs.cells import Grid
+from xlpension.inputs.layouts.age_year_table import read_age_year_table
 from xlpension.inputs.schema import Field
 
 AGES, YEARS = range(60, 66), range(2000, 2003)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from xlpension.base.errors import Location, Problems
-from xlpension.inputs.bands import HIGHEST, Band, parse_band, separate_bands
+from xlpension.inputs.layouts.bands import HIGHEST, Band, parse_band, separate_bands
 from xlpension.inputs.numbers import BadValue
 
 LABELS = {

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from xlpension import InputError
 from xlpension.inputs.cells import Grid
-from xlpension.inputs.pasted_grid import read_pasted_grids
+from xlpension.inputs.layouts.pasted_grid import read_pasted_grids
 
 HEADER = ["Age", "0-4", "5-9", "10 & up"]
 CELLS = {
@@ -78,13 +78,15 @@ def test_a_line_right_under_the_bands_names_its_members_too():
 def test_labels_that_say_more_than_is_read_are_noted():
     notes = []
     read([["Active females"], ["Age", 0, 5, 10], ["30-39", 5, 6, 7], [None, 1, 1, 1]], notes)
-    assert "A1: a title sets no sex" in notes[0] and "0, 5, 10 are read as single years" in notes[1]
+    assert "A1: a title sets no sex" in str(notes[0]) and "0, 5, 10 are read as single years" in str(notes[1])
 
 
 def test_a_printed_total_that_differs_is_noted():
     notes = []
     read([HEADER, ["30-39", 5, 6, 7], [None, 1, 1, 1], ["Total", 5, 6, 9]], notes)
-    assert notes == ["Grid!A4: the row of totals adds up to 20 members, and the cells to 18. The cells are used."]
+    assert [(str(note.location), note.cause) for note in notes] == [
+        ("Grid!A4", "the row of totals adds up to 20 members, and the cells to 18. The cells are used.")
+    ]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from xlpension import InputError
 from xlpension.base.errors import Location
-from xlpension.inputs.scenario_file import read_scenario_file
+from xlpension.inputs.outside.scenario_file import read_scenario_file
 
 
 def returns(tmp_path, year, opening):

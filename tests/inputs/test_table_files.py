@@ -106,7 +106,7 @@ DISABLED = [["disabled", "55-59", 100], ["disabled", "60-64", 120], ["disabled",
 
 def banded(*rows):
     notes = []
-    return read_table(BANDED, Grid("P", rows), notes), notes
+    return read_table(BANDED, Grid("P", rows), notes), [f"{note.location}: {note.cause}" for note in notes]
 
 
 @pytest.mark.parametrize("label", [(None, None), (None, "All"), ("retired", "All ages"), ("Total in payment", None)])
@@ -149,7 +149,7 @@ def test_a_label_that_is_given_once_for_several_rows(tmp_path):
 def test_a_dash_where_a_blank_is_allowed_is_zero_with_a_warning():
     table, notes = banded([*HEAD, "COLA"], ["retired", 60, "-", 0], ["retired", 61, 5, "–"])
     assert (table["count"], table["cola"]) == ([0, 5], [0, 0])
-    assert notes == ["P!D3: dashes under COLA are read as zero. Clear those that stand for a blank."]
+    assert notes == ["P!D3: dashes under COLA are read as zero."]
 
 
 cells = st.sampled_from(

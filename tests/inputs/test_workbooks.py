@@ -10,12 +10,11 @@ import xlsxwriter
 
 from tests.support.books import Draft
 from tests.support.outside import ROOT, program
-from xlpension import InputError
+from xlpension import InputError, catalog
 from xlpension.addin.commands import input_sheets
+from xlpension.catalog.running import read_book
 from xlpension.inputs.limits import MOST_PLANS, MOST_ROWS, MOST_UNPACKED_BYTES
 from xlpension.inputs.workbook_file import OLE_SIGNATURE, open_workbook
-from xlpension.studies import catalog
-from xlpension.studies.reading import read_book
 
 
 def digest(path):
@@ -41,7 +40,7 @@ def test_rows_and_columns_may_move_and_be_typed_loosely():
 
 @pytest.mark.parametrize("name", catalog.WORKBOOKS)
 def test_nothing_in_a_shipped_workbook_is_passed_over(name):
-    assert Draft(name).inputs().notes == ()
+    assert Draft(name).inputs().warnings == ()
 
 
 def test_a_renamed_sheet_is_not_left_out_in_silence():
@@ -49,10 +48,10 @@ def test_a_renamed_sheet_is_not_left_out_in_silence():
     draft.sheets["Pensioners (2)"] = draft.sheets["Pensioners"]  # a spare copy
     for old, new in (("Inactives", "Inactive 2025"), ("Termination", "Termination rates")):
         draft.sheets[new] = draft.sheets.pop(old)
-    assert draft.inputs().notes == (
-        "The sheet Inactive 2025 is not read. If it is meant to be, name it Inactives.",
-        "The sheet Termination rates is not read. If it is meant to be, name it Termination.",
-    )
+    assert [(str(warning.location), warning.remedy) for warning in draft.inputs().warnings] == [
+        ("Inactive 2025", "If it is meant to be, name it Inactives."),
+        ("Termination rates", "If it is meant to be, name it Termination."),
+    ]
     names = ["Inactive 2025", "Pensioners", "Pensioners (2)", "Sweep cases", "Stress tests"]
     assert input_sheets(names, draft.sheets["Assumptions"]) == [True, True, False, False, False]
 

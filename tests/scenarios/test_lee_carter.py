@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.outside import shared
 from xlpension.actuarial.mortality import RateTable
+from xlpension.alm.economy.mortality_history import us_history
 from xlpension.scenarios.draws import PathBlock
 from xlpension.scenarios.lee_carter import LeeCarter, fit_lee_carter
-from xlpension.studies.mortality_history import us_history
 
 AGES = np.arange(50, 100)
 MODEL = LeeCarter(50, -10 + 0.09 * AGES, (110 - AGES) / (110 - AGES).sum(), -1.0, 1.5)

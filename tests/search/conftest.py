@@ -1,8 +1,8 @@
 import pytest
 
 from tests.support.books import Draft
+from xlpension import catalog
 from xlpension.base.folders import user_folder
-from xlpension.studies import catalog
 
 
 @pytest.fixture(autouse=True)

@@ -3,7 +3,7 @@ import pytest
 import xlpension
 from tests.support.books import Draft
 from xlpension.cli import main
-from xlpension.studies.study import Reform
+from xlpension.framework.study import Reform
 
 SMALL = {"paths": 50, "years": 25}
 
@@ -93,4 +93,4 @@ def test_an_override_against_the_same_value_in_a_calibrated_workbook(tmp_path):
     assert found.tables["differences"][["earlier", "later"]].values.tolist() == [["6%, as an override of 7%", "6%"]]
     before = earlier.tables["valuation"].query("group == 'all' and measure == 'accrued_liability'")["value"].iloc[0]
     assert list(found.tables["comparison"]["Liability today"][:3]) == pytest.approx([before, 4500 - before, 4500])
-    assert any(text.startswith("In the earlier run: Normal cost rate: the calibration") for text in found.warnings)
+    assert any("In the earlier run: the calibration factor" in text for text in found.warnings)

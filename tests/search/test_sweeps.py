@@ -11,10 +11,11 @@ from tests.support.books import Draft
 from xlpension.base.errors import Cancelled
 from xlpension.base.execution import Execution
 from xlpension.cli import main
+from xlpension.framework.study import Reform
 from xlpension.scenarios.var_economy import VarEconomy
-from xlpension.studies.search.evaluator import Evaluator
-from xlpension.studies.search.interface import search_table
-from xlpension.studies.study import Reform
+from xlpension.search.evaluator import Evaluator
+from xlpension.search.interface import search_table
+from xlpension.studies.us_state_plan.study import STUDY
 from xlpension.valuation.full_career import FullCareerValuation
 
 MEASURES = [
@@ -109,7 +110,9 @@ def test_only_what_changed_is_computed_again(plan, monkeypatch):
 
 
 def sweep(plan, listener, cluster=None, rows=GRID):
-    return search_table("sweep", plan, {"sweep": rows, "measures": MEASURES}, {}, Execution(1, listener, cluster))
+    return search_table(
+        STUDY, "sweep", plan, {"sweep": rows, "measures": MEASURES}, {}, Execution(1, listener, cluster)
+    )
 
 
 def test_an_interrupted_sweep_resumes(plan, monkeypatch, tmp_path):

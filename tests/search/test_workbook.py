@@ -70,8 +70,8 @@ def test_a_case_gives_the_warning_that_it_would_give_as_a_plan(plan):
         xlpension.sensitivities(plan, [{"key": "initial_assets", "low": 100, "high": 3000}], measures),
         xlpension.sweep(plan, [{"key": "initial_assets", "values": [2000, 100, 3000]}], measures),
     ):
-        (warning,) = table.attrs["warnings"]
-        assert warning.startswith("With initial_assets 100: Assets are 2.9% of the liability")  # 100 of 3,400
+        (warning,) = (each for each in table.attrs["warnings"] if "300 paths" not in each)
+        assert "With initial_assets 100: Assets are 2.9% of the liability" in warning  # 100 of 3,400
 
 
 def test_rounding_is_no_effect_and_a_case_overrules_the_tiers(tmp_path):
@@ -81,7 +81,7 @@ def test_rounding_is_no_effect_and_a_case_overrules_the_tiers(tmp_path):
     status = xlpension.sensitivities(plan, rows, measures).set_index("key")["status"]
     assert "changes no measure" in status["cola_ladder_top"] and "overrules tiers" in status["accrual_rate"]
     warnings = xlpension.sweep(plan, [row | {"points": 2} for row in rows], measures).attrs["warnings"]
-    assert [w for w in warnings if "no measure" in w] == ["In the sweep, cola_ladder_top changes no measure."]
+    assert ["In the sweep, cola_ladder_top changes no" in w for w in warnings if "no measure" in w] == [True]
 
 
 def test_a_case_on_an_own_plan_warns_whom_its_cola_reaches(tmp_path):

@@ -5,14 +5,12 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from xlpension import InputError
+from xlpension import InputError, catalog
 from xlpension.base.execution import Execution
+from xlpension.catalog.running import read_book, run_book
+from xlpension.framework.workbook_writer import assumptions_workbook
 from xlpension.inputs.cells import Book
 from xlpension.inputs.workbook_file import workbook_from_bytes
-from xlpension.studies import catalog
-from xlpension.studies.reading import read_book
-from xlpension.studies.runner import run_book
-from xlpension.studies.workbook_writer import assumptions_workbook
 
 
 class Draft:

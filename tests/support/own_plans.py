@@ -1,13 +1,14 @@
 """Own plans to test with: a bare workbook, filled with assumptions and with tables as records."""
 
+from dataclasses import replace
 from datetime import date
 
 from tests.support.books import Draft
-from xlpension.inputs.memo import shared_memo
-from xlpension.studies.funded.example_economies import US_TABLES, US_VALUES
-from xlpension.studies.own_plan.model import plan_valuation
+from xlpension.alm.economy.examples import US_TABLES, US_VALUES
+from xlpension.plan import own_plan
+from xlpension.plan.findings import valuation_findings
+from xlpension.plan.warnings import plan_warnings
 from xlpension.studies.own_plan.schema import SCHEMA
-from xlpension.studies.own_plan.study import valuation_findings
 
 VALUATION_DATE = date(2025, 1, 1)
 _SPECS = {spec.key: spec for spec in SCHEMA.tables}
@@ -41,14 +42,15 @@ class OwnPlan(Draft):
 
     def valuation(self, plan=0, discount=None, method=None, **overrides):
         inputs = self.inputs(**overrides)
-        return plan_valuation(inputs, shared_memo(inputs), inputs.plans[plan], discount, method)
+        return own_plan.OwnPlan.of(inputs).valuation(inputs.plans[plan], discount, method)
 
     def valued(self, **overrides):
         """The findings that need no scenarios, with their checks passed."""
         inputs = self.inputs(**overrides)
-        findings = valuation_findings(inputs, shared_memo(inputs))
+        findings = valuation_findings(own_plan.OwnPlan.of(inputs))
         assert [check for check in findings.checks if not check.passed] == []
-        return findings
+        warnings = [*plan_warnings(own_plan.OwnPlan.of(inputs)), *findings.warnings]
+        return replace(findings, warnings=list(dict.fromkeys(map(str, warnings))))
 
 
 def _rows(spec, rows):

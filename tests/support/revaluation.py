@@ -6,17 +6,17 @@ from unittest import mock
 
 import numpy as np
 
-from xlpension.inputs.memo import Memo, shared_memo
-from xlpension.studies.funded.stress import steady_path
-from xlpension.studies.own_plan.model import funded_model, plan_valuation
-from xlpension.valuation import actives
-from xlpension.valuation.careers import Careers
+from xlpension.alm.simulation.stress import steady_path
+from xlpension.studies.own_plan.model import plan_valuation
+from xlpension.studies.own_plan.study import funded_model
+from xlpension.valuation.benefits import actives
+from xlpension.valuation.benefits.careers import Careers
 
 SURPRISE = 0.01
 
 
 def _owed(inputs, wages=0.0, prices=0.0):
-    fund = funded_model(inputs, shared_memo(inputs)).base
+    fund = funded_model(inputs).base
     path = steady_path(fund, inputs.base["inflation"] + prices)
     return fund.project(path._replace(wage_growth=path.wage_growth + wages)).owed
 
@@ -31,15 +31,15 @@ def _with_wages_ahead(inputs, until):
             return Careers.pay.func(self) * faster ** np.clip(self.year, 0, until)
 
     with mock.patch.object(actives, "Careers", Surprised):
-        return plan_valuation(inputs, Memo()).yearly(150), faster**until
+        return plan_valuation(replace(inputs, remembered={})).yearly(150), faster**until
 
 
 def wage_errors(inputs, years):
     """For a closed plan with wages a point higher every year: the effect, and the errors of indexing."""
-    assumed, indexed = plan_valuation(inputs, shared_memo(inputs)).yearly(150), _owed(inputs, wages=SURPRISE)
+    assumed, indexed = plan_valuation(inputs).yearly(150), _owed(inputs, wages=SURPRISE)
     benefits = _with_wages_ahead(inputs, 150)[0]["benefits"][: inputs.base["years"] + 1]
     errors = {"benefits": _worst(indexed.benefits[:, 0] / benefits - 1)}
-    costs = [part.yearly["unlinked_cost"].sum(axis=1) for part in plan_valuation(inputs, shared_memo(inputs)).current]
+    costs = [part.yearly["unlinked_cost"].sum(axis=1) for part in plan_valuation(inputs).current]
     in_money = np.pad(np.sum(costs, axis=0), (0, 151 - len(costs[0])))
     for year in years:
         full, index = _with_wages_ahead(inputs, year)
@@ -56,9 +56,9 @@ def cola_errors(inputs):
     """For a closed plan whose COLA follows inflation, with inflation a point higher every year."""
     years, base = inputs.base["years"], inputs.base
     higher = replace(base.entries["inflation"], value=base["inflation"] + SURPRISE, source="override")
-    full = plan_valuation(inputs.with_entries({"inflation": higher}), Memo()).yearly(years)["benefits"]
+    full = plan_valuation(inputs.with_entries({"inflation": higher})).yearly(years)["benefits"]
     assumed, indexed = (
-        plan_valuation(inputs, shared_memo(inputs)).yearly(years)["benefits"],
+        plan_valuation(inputs).yearly(years)["benefits"],
         _owed(inputs, prices=SURPRISE).benefits[:, 0],
     )
     prices = (1 + base["discount_rate"]) ** -np.arange(years + 1.0)

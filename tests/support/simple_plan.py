@@ -5,25 +5,20 @@ from functools import cache
 
 import numpy as np
 
+from xlpension.alm.economy import examples as example_economies
+from xlpension.alm.findings import funded_findings
+from xlpension.alm.model import PlanBenefits, funded_plan_model
+from xlpension.alm.schema import FUNDING_CHECKS, FUNDING_SECTIONS, FUNDING_TABLES
+from xlpension.alm.warnings import funding_warnings
 from xlpension.base.execution import Execution
+from xlpension.framework.common_fields import SEED, base_plan_field, paths_field, years_field
+from xlpension.framework.runner import complete_findings
+from xlpension.framework.study import WorkbookContent
+from xlpension.framework.workbook_writer import assumptions_workbook
 from xlpension.fund.indexation import IndexationRule
-from xlpension.inputs.memo import Memo
 from xlpension.inputs.reader import can_build, read_inputs
 from xlpension.inputs.schema import Field, Schema, Section
 from xlpension.inputs.workbook_file import workbook_from_bytes
-from xlpension.studies.common_fields import SEED, base_plan_field, paths_field, years_field
-from xlpension.studies.funded import example_economies
-from xlpension.studies.funded.funded_plan import (
-    FUNDING_CHECKS,
-    FUNDING_SECTIONS,
-    FUNDING_TABLES,
-    PlanBenefits,
-    funded_findings,
-    funded_plan_model,
-)
-from xlpension.studies.runner import complete_findings
-from xlpension.studies.study import WorkbookContent
-from xlpension.studies.workbook_writer import assumptions_workbook
 from xlpension.valuation.flows import CohortFlows, ExpectedFlows, PensionRows
 
 ENTRY, RETIREMENT, LAST_AGE, ACCRUAL = 25, 65, 100, 0.015
@@ -114,7 +109,7 @@ def _benefits(values):
 
 
 def model_of(inputs):
-    return funded_plan_model(inputs, Memo(), _benefits)
+    return funded_plan_model(inputs, _benefits)
 
 
 def read(example=US, reforms=(), tables=(), folder=None, **values):
@@ -129,4 +124,6 @@ def changed(inputs, **values):
 
 
 def run(inputs, threads=1):
-    return complete_findings(inputs, funded_findings(inputs, model_of(inputs), "Simple plan", Execution(threads)))
+    model = model_of(inputs)
+    findings = funded_findings(inputs, model, "Simple plan", Execution(threads))
+    return complete_findings(inputs, findings, [*funding_warnings(inputs, model), *inputs.warnings])

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from xlpension.studies.funded.example_economies import US_TABLES, US_VALUES
+from xlpension.alm.economy.examples import US_TABLES, US_VALUES
+from xlpension.framework.study import WorkbookContent
+from xlpension.plan.tables import rows_of
 from xlpension.studies.own_plan.schema import SCHEMA
-from xlpension.studies.own_plan.table_specs import rows_of
-from xlpension.studies.study import WorkbookContent
 
 ASSUMPTIONS = {
     "valuation_date": date(2024, 8, 31),

@@ -7,6 +7,9 @@ import numpy as np
 from xlpension.actuarial.curves import ZeroCurve
 from xlpension.base.arrays import Floats
 
+# Reports round their layers, and smoothing leaves crumbs for ever, so a funded ratio that shows as 100.0% is full.
+NEARLY_FUNDED = 5e-4
+
 PAYMENT_TIMING = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 

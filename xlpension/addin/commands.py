@@ -53,7 +53,7 @@ def _saved(name: str, content: bytes) -> str:
 @_command
 def input_sheets(names: Sequence[str], assumptions: Any) -> list[bool]:
     """Which of a workbook's sheets its study reads. The user's own sheets never leave Excel."""
-    from xlpension.studies.reading import study_of  # slow, and no worksheet function needs it
+    from xlpension.catalog.running import study_of  # slow, and no worksheet function needs it
 
     wanted = [ASSUMPTIONS_SHEET, PLANS_SHEET]
     with suppress(InputError):  # the job reports it, with its cell

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from xlpension.framework.fans import fan_chart
 from xlpension.jobs.snapshot import write_snapshot
 from xlpension.measures.percentiles import PERCENTILES
 from xlpension.report.exhibits import PERCENT_1, WHOLE, Column, Sheet, Table
 from xlpension.report.results import render_workbook
-from xlpension.studies.fans import fan_chart
 
 SAMPLE_SHEET = "Sample result"
 

@@ -4,23 +4,24 @@ from collections.abc import Sequence
 from itertools import count
 from typing import Any
 
+from xlpension.alm.study import FundedStudy
+from xlpension.catalog.running import study_of
+from xlpension.framework.study import WorkbookContent
+from xlpension.framework.workbook_writer import assumptions_workbook, number_format
 from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, PLANS_SHEET
 from xlpension.inputs.cells import Book, Grid, cell_text, plain
 from xlpension.inputs.plans_sheet import NONE
 from xlpension.inputs.schema import Field, Schema
 from xlpension.inputs.tables import find_header
 from xlpension.report.exhibits import TEXT
-from xlpension.studies.reading import study_of
-from xlpension.studies.search.schema import SEARCH_TABLES
-from xlpension.studies.study import WorkbookContent
-from xlpension.studies.workbook_writer import assumptions_workbook, number_format
+from xlpension.search.schema import SEARCH_TABLES
 
 Rows = Sequence[Sequence[Any]]
 
 
 def _funded_schema(assumptions: Rows) -> Schema:
     study = study_of(Book.of({ASSUMPTIONS_SHEET: assumptions}))
-    if study.funded_model is None:
+    if not isinstance(study, FundedStudy):
         raise ValueError("Searches need the workbook of a funded plan.")
     return study.schema
 

@@ -29,6 +29,10 @@ class Problem:
         return f"{self.location}: {self.cause} {self.remedy}"
 
 
+class InputWarning(Problem):
+    """Input that is valid but may not be what was meant, or a result that needs care. The run goes on."""
+
+
 class InputError(ValueError):
     """Bad input. `problems` holds every fault that was found."""
 

@@ -11,9 +11,8 @@ from typing import Any
 
 from xlpension.base.errors import Cancelled, CheckFailed, InputError
 from xlpension.base.version import VERSION
+from xlpension.catalog import SUPERVISORS, VALIDATIONS
 from xlpension.shipped import LABELS
-from xlpension.studies.catalog import VALIDATIONS
-from xlpension.studies.supervisors import SUPERVISORS
 
 FAILED, BAD_INPUT = 1, 2
 

@@ -8,16 +8,16 @@ from pathlib import Path
 from xlpension.base.compiled import announcing_compiles
 from xlpension.base.errors import InputError
 from xlpension.base.version import VERSION
+from xlpension.catalog.running import read_book, study_of
 from xlpension.cli import FAILED
 from xlpension.cli.destinations import input_files, require_not_an_input, require_results_place
 from xlpension.cli.progress import shown_execution
 from xlpension.cli.workbooks import parse_settings, print_warnings
+from xlpension.export import reproduction
+from xlpension.export.making import make_export
+from xlpension.export.register import is_export
 from xlpension.inputs.workbook_file import open_workbook
 from xlpension.report.safe_files import publish
-from xlpension.studies.reading import read_book
-from xlpension.studies.supervisors import reproduction
-from xlpension.studies.supervisors.export import make_export
-from xlpension.studies.supervisors.register import is_export
 
 _MOST_LISTED = 200
 
@@ -31,7 +31,7 @@ def export(options: Namespace) -> None:
         sources = input_files(options.file, inputs)
         # An earlier export holds assumptions too, but only as a copy, so it may be replaced.
         (require_not_an_input if _is_earlier_export(out) else require_results_place)(out, sources)
-        made = make_export(inputs, options.supervisor, execution)
+        made = make_export(study_of(book), inputs, options.supervisor, execution)
     (written,) = publish({out: made.content})
     moved = [f"{out} is open elsewhere, so {written} was written instead."] if written != out else []
     print_warnings([*made.warnings, *moved])
@@ -42,7 +42,7 @@ def reproduce(options: Namespace) -> int:
     book = open_workbook(options.file)
     with shown_execution(options.threads) as execution, announcing_compiles(execution):
         execution.report("Reading the export")
-        outcome = reproduction.reproduce(book, execution)
+        outcome = reproduction.reproduce(lambda: study_of(book), book, execution)
     for remark in outcome.remarks[:_MOST_LISTED]:
         print(f"Note: {remark}", file=sys.stderr)
     differences = outcome.differences

@@ -5,14 +5,13 @@ from pathlib import Path
 
 from xlpension.base.compiled import announcing_compiles
 from xlpension.base.errors import Location, refuse
+from xlpension.catalog.running import compare_runs, read_book, run_inputs
 from xlpension.cli.destinations import input_files, require_folder, require_not_an_input, require_results_place
 from xlpension.cli.progress import shown_execution
 from xlpension.cli.workbooks import parse_settings, print_warnings
 from xlpension.inputs.workbook_file import open_workbook
 from xlpension.report.results import Results
 from xlpension.report.safe_files import publish
-from xlpension.studies.reading import read_book
-from xlpension.studies.runner import run_inputs
 
 
 def run(options: Namespace) -> None:
@@ -30,13 +29,11 @@ def run(options: Namespace) -> None:
 
 
 def compare(options: Namespace) -> None:
-    from xlpension.studies.search.interface import compare_files
-
     out = options.out or options.later.with_name(f"{options.later.stem}-comparison.xlsx")
     sources = [options.earlier, options.later]
     _require_places(out, options.csv, sources)
     with shown_execution(options.threads) as execution, announcing_compiles(execution):
-        results = compare_files(options.earlier, options.later, execution)
+        results = compare_runs(options.earlier, options.later, execution)
         files = _rendered(results, out, options.csv)
     _save(results, files, sources)
 

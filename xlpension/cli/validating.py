@@ -4,13 +4,13 @@ from argparse import Namespace
 
 import pandas as pd
 
+from xlpension import catalog
 from xlpension.cli import FAILED
 from xlpension.cli.destinations import require_folder
 from xlpension.cli.progress import shown_execution
+from xlpension.framework.validation import outside_tolerance
 from xlpension.report.results import render_csv
 from xlpension.report.safe_files import publish
-from xlpension.studies import catalog
-from xlpension.studies.validation import outside_tolerance
 
 _CAVEAT = (
     "The papers do not print all their inputs, and some readings and tolerances were chosen after seeing their "

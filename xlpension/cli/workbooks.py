@@ -5,10 +5,10 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from xlpension.base.errors import Location, Problems, refuse
+from xlpension.catalog.running import input_warnings, read_book
 from xlpension.cli.destinations import require_folder, require_workbook_name
 from xlpension.inputs.workbook_file import open_workbook
 from xlpension.shipped import shipped_workbook
-from xlpension.studies.reading import read_book
 
 
 def new(options: Namespace) -> None:
@@ -26,7 +26,7 @@ def new(options: Namespace) -> None:
 
 def check(options: Namespace) -> None:
     inputs = read_book(open_workbook(options.file), parse_settings(options.set))
-    print_warnings(inputs.notes)
+    print_warnings(input_warnings(inputs))
     plans = len(inputs.plans)
     print(f"No problems in {options.file}: {inputs.schema.title}, {plans} plan{'s' * (plans != 1)}.")
 
@@ -44,6 +44,6 @@ def parse_settings(settings: Sequence[str]) -> dict[str, object]:
     return overrides
 
 
-def print_warnings(warnings: Sequence[str]) -> None:
+def print_warnings(warnings: Sequence[object]) -> None:
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)

@@ -4,18 +4,19 @@ from collections.abc import Mapping, Sequence
 from textwrap import wrap
 from typing import Any
 
+from xlpension import catalog
+from xlpension.alm.simulation.outlook import COMPONENTS
+from xlpension.alm.simulation.paths import simulate_real_world
+from xlpension.alm.study import FundedStudy
 from xlpension.base.errors import CheckFailed, InputError
 from xlpension.base.execution import Execution
+from xlpension.catalog.running import read_book, study_of
+from xlpension.framework.common_fields import Run
+from xlpension.framework.runner import require_passed
 from xlpension.functions.arguments import Values, is_range, keys_and_values, single, table_rows
 from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, PLANS_SHEET, Inputs
 from xlpension.inputs.cells import Book, plain
-from xlpension.inputs.memo import shared_memo
 from xlpension.measures.percentiles import PERCENTILE_KEYS
-from xlpension.studies import catalog
-from xlpension.studies.funded.outlook import COMPONENTS
-from xlpension.studies.funded.simulation import simulate_real_world
-from xlpension.studies.reading import read_book, study_of
-from xlpension.studies.runner import input_warnings, require_passed
 
 MOST_PATHS = 20_000  # Excel waits while a function works
 _SHIPPED_PLAN, _USUAL_PATHS = "us-state-plan", 1000
@@ -48,18 +49,18 @@ def percentiles_by_year(
     return [_HEADER, *figures, *([line, *[""] * (len(_HEADER) - 1)] for line in lines)]
 
 
-def _notes(inputs: Inputs) -> list[str]:
+def _notes(inputs: Inputs[Run]) -> list[str]:
     """A function cannot see the sheets that it was not given, so it says which it had where some may be missing."""
-    notes = [f"Warning: {warning}" for warning in input_warnings(inputs)]
+    notes = [f"Warning: {warning}" for warning in catalog.plain_study(inputs.schema.study).input_warnings(inputs)]
     if any(spec.member_level for spec in inputs.schema.tables):
         used = ", ".join(table.spec.sheet for table in inputs.tables.values() if len(table))
         notes.insert(0, f"Only these tables were read, and any other counts as empty: {used}.")
     return notes
 
 
-def _inputs(sheets: dict[str, Any], tables: Sequence[Values], overrides: Mapping[str, object]) -> Inputs:
+def _inputs(sheets: dict[str, Any], tables: Sequence[Values], overrides: Mapping[str, object]) -> Inputs[Run]:
     study = study_of(Book.of(sheets))
-    if study.funded_model is None:
+    if not isinstance(study, FundedStudy):
         raise ValueError(f"the study {study.schema.study} is not a funded plan; use Run")
     known = {plain(spec.sheet): spec.sheet for spec in study.schema.tables}
     for number, table in enumerate(tables, start=1):
@@ -68,15 +69,15 @@ def _inputs(sheets: dict[str, Any], tables: Sequence[Values], overrides: Mapping
             raise ValueError(f"table {number} must start with its sheet's title: one of {', '.join(known.values())}")
         sheets[known[plain(rows[0][0])]] = rows
     inputs = read_book(Book.of(sheets, "The list of ranges"), overrides)
-    if inputs.base["paths"] > MOST_PATHS:
+    if inputs.base.paths > MOST_PATHS:
         raise ValueError(f"paths is above {MOST_PATHS:,}, for which Excel would have to wait; use Run")
     return inputs
 
 
-def _run(inputs: Inputs, measure: str) -> Any:
-    build = catalog.plain_study(inputs.schema.study).funded_model
-    assert build
-    simulated = simulate_real_world(build(inputs, shared_memo(inputs)), Execution())
+def _run(inputs: Inputs[Run], measure: str) -> Any:
+    study = catalog.plain_study(inputs.schema.study)
+    assert isinstance(study, FundedStudy)
+    simulated = simulate_real_world(study.funded_model(inputs), Execution())
     require_passed(simulated.checks)
     if measure in ("funding_ratio", "pension_result"):
         return simulated.tables[measure]

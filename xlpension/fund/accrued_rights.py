@@ -9,7 +9,7 @@ from xlpension.base.compiled import compiled
 from xlpension.base.vector_math import weighted_sum
 from xlpension.fund.accounts import Accounts
 from xlpension.fund.obligations import FlowTables, Indices, Obligations, cost_index, flow_tables
-from xlpension.fund.path_rates import MidYearCurves, mid_year_curves, set_discount_factors
+from xlpension.fund.rates.path_rates import MidYearCurves, mid_year_curves, set_discount_factors
 from xlpension.scenarios.economy import PathCurves
 from xlpension.valuation.flows import ExpectedFlows, once_per_flows
 

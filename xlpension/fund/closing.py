@@ -10,8 +10,8 @@ from xlpension.base.arrays import Floats
 from xlpension.base.compiled import compiled
 from xlpension.fund.indexation import IndexationRule
 from xlpension.fund.obligations import FlowTables, Indices, fix_new_pensions, flow_tables, grant_indexation
-from xlpension.fund.path_rates import mid_year_curves, set_discount_factors
 from xlpension.fund.projection import Fund, Projection
+from xlpension.fund.rates.path_rates import mid_year_curves, set_discount_factors
 from xlpension.scenarios.economy import ExactPrices, PathCurves, Scenarios
 
 _LAST_YEARS, _OUTCOMES, _LEVELS = 5, 100, 16

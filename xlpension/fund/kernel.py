@@ -9,7 +9,8 @@ from xlpension.base.arrays import Floats
 from xlpension.base.compiled import compiled
 from xlpension.fund.accounts import Accounts, invest_and_pay, measure_funding, net_income
 from xlpension.fund.accrued_rights import AccruedRights, accrue, read_curves, settle_hedge, value_on_curves
-from xlpension.fund.contributions import Funding, close_funding, fund_year, pay_share_of_deficit
+from xlpension.fund.funding.contributions import Funding, close_funding, fund_year, pay_share_of_deficit
+from xlpension.fund.funding.smoothing import Smoothing, smooth_assets
 from xlpension.fund.longevity import Longevity, reprice_lives
 from xlpension.fund.obligations import (
     FlowTables,
@@ -19,10 +20,8 @@ from xlpension.fund.obligations import (
     index_wages_and_pensions,
     value_obligations,
 )
-from xlpension.fund.rate_grid import MovingRate, value_at_moving_rate
-from xlpension.fund.smoothing import Smoothing, smooth_assets
-from xlpension.fund.solvency import Solvency, follow_solvency
-from xlpension.fund.steering import (
+from xlpension.fund.rates.rate_grid import MovingRate, value_at_moving_rate
+from xlpension.fund.steering.decisions import (
     Ftk,
     Restoration,
     Steering,
@@ -31,6 +30,7 @@ from xlpension.fund.steering import (
     follow_restoration,
     plan_restoration,
 )
+from xlpension.fund.steering.solvency import Solvency, follow_solvency
 
 
 class Members(NamedTuple):

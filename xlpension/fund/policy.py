@@ -1,18 +1,16 @@
 """The choices that steer a fund."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from xlpension.base.arrays import Floats
-from xlpension.fund.contributions import FundingPolicy
-from xlpension.fund.discounting import DiscountRule
-from xlpension.fund.ftk import FtkRules
+from xlpension.fund.funding.contributions import FundingPolicy
+from xlpension.fund.funding.smoothing import Smoothing
 from xlpension.fund.indexation import IndexationRule
-from xlpension.fund.rate_grid import RateGrid
-from xlpension.fund.restoration import RestorationRule
-from xlpension.fund.smoothing import Smoothing
-from xlpension.fund.solvency_model import SolvencyModel
-from xlpension.valuation.flows import CurveShapes
+from xlpension.fund.rates.basis import Discounting
+from xlpension.fund.steering.ftk import FtkRules
+from xlpension.fund.steering.restoration import RestorationRule
+from xlpension.fund.steering.solvency_model import SolvencyModel
 
 
 class ContributionPolicy(NamedTuple):
@@ -29,30 +27,6 @@ class AssetPolicy(NamedTuple):
     smoothing: Smoothing
     deferred_gains: Floats  # what is still unrecognised today, by the years that it has to go: 1, 2, ...
     cost_rate: float = 0.0  # of the assets at the start of the year, paid in its middle
-
-
-@dataclass(frozen=True, eq=False)
-class WholeCurve:
-    shapes: CurveShapes
-    today: tuple[float, float]  # the liability and the normal cost on today's curve, over those at today's rate
-
-
-@dataclass(frozen=True)
-class Discounting:
-    """A discount rate that follows the scenarios' curves.
-
-    Accrued cash flows are valued on the curve directly. Any other plan is valued at one rate, that of `maturity`, held
-    between `floor` and `cap`, which the `grid` must span, and then moved to the `whole` curve if that is given. The
-    one rate also serves for amortization.
-    """
-
-    rule: DiscountRule
-    spread: float
-    maturity: int
-    floor: float
-    cap: float
-    grid: RateGrid | None = field(default=None, compare=False)
-    whole: WholeCurve | None = None
 
 
 class SteeringPolicy(NamedTuple):

@@ -9,21 +9,21 @@ from xlpension.actuarial.curves import ZeroCurve
 from xlpension.base.arrays import Floats
 from xlpension.fund.accounts import Accounts, split_yearly_returns
 from xlpension.fund.accrued_rights import AccruedRights, no_rights_yet
-from xlpension.fund.contributions import Funding, FundingAccounts, FundingPolicy, start_funding
-from xlpension.fund.discounting import MARKET
-from xlpension.fund.ftk import FtkRules
+from xlpension.fund.funding.contributions import Funding, FundingAccounts, FundingPolicy, start_funding
+from xlpension.fund.funding.smoothing import opening_bases
 from xlpension.fund.indexation import IndexationRule
 from xlpension.fund.kernel import Members, Portfolio, project_years
 from xlpension.fund.longevity import Longevity, LongevityExposure, longevity_factors
 from xlpension.fund.obligations import Indices, Obligations, flow_tables
-from xlpension.fund.path_rates import single_rates, valuation_curves
 from xlpension.fund.pension_result import pension_kinds, set_pension_result
 from xlpension.fund.policy import FundPolicy
-from xlpension.fund.rate_grid import MovingRate, moving_rate
-from xlpension.fund.smoothing import opening_bases
-from xlpension.fund.solvency import start_solvency
-from xlpension.fund.steering import Ftk, Restoration, Steering, start_ftk, start_restoration, start_steering
-from xlpension.fund.whole_curve import curve_factors
+from xlpension.fund.rates.discounting import MARKET
+from xlpension.fund.rates.path_rates import single_rates, valuation_curves
+from xlpension.fund.rates.rate_grid import MovingRate, moving_rate
+from xlpension.fund.rates.whole_curve import curve_factors
+from xlpension.fund.steering.decisions import Ftk, Restoration, Steering, start_ftk, start_restoration, start_steering
+from xlpension.fund.steering.ftk import FtkRules
+from xlpension.fund.steering.solvency import start_solvency
 from xlpension.scenarios.economy import PathCurves, Scenarios, certain_curves
 from xlpension.valuation.flows import ExpectedFlows
 

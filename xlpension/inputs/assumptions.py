@@ -4,9 +4,9 @@ import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, Self, cast
 
-from xlpension.base.errors import Location
+from xlpension.base.errors import InputWarning, Location
 from xlpension.inputs.cells import cell_text
 from xlpension.inputs.schema import Schema
 from xlpension.inputs.tables import InputTable
@@ -32,7 +32,12 @@ class Entry:
 
 
 class Assumptions(Mapping[str, Any]):
-    """The value of every key, for one plan."""
+    """The value of every key, for one plan.
+
+    Code reads a value as an attribute, through a record: a subclass that declares keys and their types, and is what
+    mypy checks. A record is never built. One object serves as all the records of its study, and reads a value only when
+    it is asked for, so that a faulty cell stops only the checks that need it, and a memo knows what a part depends on.
+    """
 
     def __init__(self, entries: Mapping[str, Entry]) -> None:
         self.entries = dict(entries)
@@ -43,15 +48,25 @@ class Assumptions(Mapping[str, Any]):
             raise Unreadable(key)
         return entry.value
 
+    if not TYPE_CHECKING:  # so that mypy knows only the keys that a record declares
+
+        def __getattr__(self, key: str) -> Any:
+            if key.startswith("_") or key not in self.__dict__.get("entries", ()):
+                raise AttributeError(key)
+            return self[key]
+
     def __iter__(self) -> Iterator[str]:
         return iter(self.entries)
 
     def __len__(self) -> int:
         return len(self.entries)
 
-    def as_saved(self) -> "Assumptions":
+    def with_entries(self, entries: Mapping[str, Entry]) -> Self:
+        return cast(Self, Assumptions({**self.entries, **entries}))
+
+    def as_saved(self) -> Self:
         """The values without overrides. A calibration rests on these, so that it holds while a what-if moves."""
-        return Assumptions({key: entry.replaced or entry for key, entry in self.entries.items()})
+        return self.with_entries({key: entry.replaced for key, entry in self.entries.items() if entry.replaced})
 
     def where(self, *keys: str) -> Location:
         """The cell of a key. Of several keys at odds, that of the first which a reform or an override changed."""
@@ -59,34 +74,44 @@ class Assumptions(Mapping[str, Any]):
         return next((place for place in places if place.sheet.strip().title() != ASSUMPTIONS_SHEET), places[0])
 
 
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    Record = TypeVar("Record", bound=Assumptions, covariant=True, default=Assumptions)
+else:  # Python 3.13 is the first to take a default
+    from typing import TypeVar
+
+    Record = TypeVar("Record")
+
+
 @dataclass(frozen=True)
-class Plan:
+class Plan(Generic[Record]):
     """The base plan or a reform: the base's assumptions with `changes` applied."""
 
     name: str
     description: str
     changes: Mapping[str, Entry]
-    values: Assumptions
+    values: Record
 
     @classmethod
-    def on(cls, base: Assumptions, name: str, description: str, changes: Mapping[str, Entry]) -> "Plan":
-        return cls(name, description, changes, Assumptions({**base.entries, **changes}))
+    def on(cls, base: Any, name: str, description: str, changes: Mapping[str, Entry]) -> "Plan[Any]":
+        return cls(name, description, changes, base.with_entries(changes))
 
 
 @dataclass(frozen=True)
-class Inputs:
+class Inputs(Generic[Record]):
     """All that a run depends on. `plans[0]` is the base plan."""
 
     schema: Schema
-    plans: tuple[Plan, ...]
+    plans: tuple[Plan[Record], ...]
     tables: Mapping[str, InputTable]
-    notes: tuple[str, ...] = ()  # what was defaulted or passed over in reading
+    warnings: tuple[InputWarning, ...] = ()  # what was defaulted or passed over in reading
     workbook: str = ""
     folder: Path | None = None
     remembered: dict[object, list[Any]] = field(default_factory=dict, compare=False, repr=False)  # see shared_memo
 
     @property
-    def base(self) -> Assumptions:
+    def base(self) -> Record:
         return self.plans[0].values
 
     def table(self, key: str) -> InputTable:
@@ -95,12 +120,12 @@ class Inputs:
             raise Unreadable(key)
         return self.tables[key]
 
-    def with_entries(self, entries: Mapping[str, Entry]) -> "Inputs":
+    def with_entries(self, entries: Mapping[str, Entry]) -> Self:
         """These inputs with overrides in the base. A reform keeps what it changes."""
         own = self.base.entries
         return self.with_base(Assumptions(own | {key: entry.overriding(own[key]) for key, entry in entries.items()}))
 
-    def with_base(self, base: Assumptions) -> "Inputs":
+    def with_base(self, base: Assumptions) -> Self:
         return replace(self, plans=tuple(Plan.on(base, p.name, p.description, p.changes) for p in self.plans))
 
     def digest(self) -> str:

@@ -17,7 +17,7 @@ class _Watched(Assumptions):
         self._saved: _Watched | None = None
         self._agreeing: Assumptions | None = None  # the last that did, for one model asks many times
 
-    def as_saved(self) -> Assumptions:
+    def as_saved(self) -> "_Watched":
         self._saved = self._saved or _Watched(self._watched.as_saved())
         return self._saved
 
@@ -50,19 +50,23 @@ class Memo:
 
     def get(self, build: Callable[..., Built], inputs: Inputs, *plans: Assumptions) -> Built:
         """`build(inputs, *plans)`, which sees the base plan and the tables through `inputs`, but no reforms."""
-        sources, remembered = (inputs.base, *plans), self._remembered.setdefault(build, [])
-        for earlier in remembered:
+        sources, kept = (inputs.base, *plans), self._remembered.setdefault(build, [])
+        for earlier in kept:
             if earlier.tables is inputs.tables and all(map(_Watched.agrees_with, earlier.reads, sources)):
-                remembered.remove(earlier)
-                remembered.append(earlier)
+                kept.remove(earlier)
+                kept.append(earlier)
                 return earlier.built
         watched = [_Watched(source) for source in sources]
         built = build(replace(inputs, plans=(replace(inputs.plans[0], values=watched[0]),)), *watched[1:])
-        remembered.append(_Remembered(inputs.tables, watched, built))
-        del remembered[:-_KEPT]
+        kept.append(_Remembered(inputs.tables, watched, built))
+        del kept[:-_KEPT]
         return built
 
 
 def shared_memo(inputs: Inputs) -> Memo:
     """The memo of these inputs and of all that are derived from them, so that checks, run and search build once."""
     return Memo(inputs.remembered)
+
+
+def remembered(build: Callable[..., Built], inputs: Inputs, *plans: Assumptions) -> Built:
+    return shared_memo(inputs).get(build, inputs, *plans)

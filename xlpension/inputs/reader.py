@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
-from xlpension.base.errors import InputError, Location, Problems, refuse
-from xlpension.inputs.assumptions import Assumptions, Inputs, Plan, Unreadable
+from xlpension.base.errors import InputError, InputWarning, Location, Problems, refuse
+from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, Assumptions, Inputs, Plan, Unreadable
 from xlpension.inputs.assumptions_sheet import AssumptionsSheet
 from xlpension.inputs.cells import Book, Grid, likely_renamed
 from xlpension.inputs.plans_sheet import read_reforms
@@ -13,10 +14,10 @@ from xlpension.inputs.table_file import find_file, read_table_file
 from xlpension.inputs.tables import InputTable, read_table
 
 # Looks at several inputs together, and adds what is wrong to the problems (or raises InputError).
-InputCheck = Callable[[Inputs, Problems], None]
+InputCheck = Callable[[Inputs[Any], Problems], None]
 
 
-def for_each_plan(check: Callable[[Assumptions, Problems], None]) -> InputCheck:
+def for_each_plan(check: Callable[[Any, Problems], None]) -> InputCheck:
     """A check of the base plan's values and of each reform's."""
 
     def check_all(inputs: Inputs, problems: Problems) -> None:
@@ -27,7 +28,7 @@ def for_each_plan(check: Callable[[Assumptions, Problems], None]) -> InputCheck:
     return check_all
 
 
-def can_build(build: Callable[[Inputs], object]) -> InputCheck:
+def can_build(build: Callable[[Inputs[Any]], object]) -> InputCheck:
     """A check that a part of the model can be built; `build` raises InputError where it cannot."""
 
     def check(inputs: Inputs, problems: Problems) -> None:
@@ -36,17 +37,25 @@ def can_build(build: Callable[[Inputs], object]) -> InputCheck:
     return check
 
 
-def read_inputs(book: Book, schema: Schema, checks: Sequence[InputCheck], overrides: Mapping[str, object]) -> Inputs:
+def read_inputs(
+    book: Book, schema: Schema, checks: Sequence[InputCheck], overrides: Mapping[str, object]
+) -> Inputs[Any]:
     problems = Problems()
     base = Assumptions(AssumptionsSheet(book).entries(schema, overrides, problems))
-    notes = []
+    warnings = []
     defaulted = [
         f"{key} = {schema.fields[key].show(entry.value)}"
         for key, entry in base.entries.items()
         if entry.source == "default" and entry.value is not None
     ]
     if defaulted:
-        notes.append(f"The sheet Assumptions lacks these keys, so their defaults are used: {'; '.join(defaulted)}.")
+        warnings.append(
+            InputWarning(
+                Location(ASSUMPTIONS_SHEET),
+                f"The sheet Assumptions lacks these keys, so their defaults are used: {'; '.join(defaulted)}.",
+                "Add a row for any that you want to set.",
+            )
+        )
 
     base_name = (base.entries["base_plan"].value if "base_plan" in base.entries else None) or "Base"
     plans = [Plan.on(base, base_name, "Base plan", {})]
@@ -60,11 +69,11 @@ def read_inputs(book: Book, schema: Schema, checks: Sequence[InputCheck], overri
     for spec in schema.tables:
         try:
             with suppress(Unreadable):
-                tables[spec.key] = _table(book, spec, base, notes)
+                tables[spec.key] = _table(book, spec, base, warnings)
         except InputError as error:
             problems.include(error)
 
-    inputs = Inputs(schema, tuple(plans), tables, tuple(notes), book.name, book.folder)
+    inputs = Inputs(schema, tuple(plans), tables, tuple(warnings), book.name, book.folder)
     apply_checks(inputs, checks, problems)
     return inputs
 
@@ -80,7 +89,7 @@ def apply_checks(inputs: Inputs, checks: Sequence[InputCheck], problems: Problem
     problems.raise_if_any()
 
 
-def _table(book: Book, spec: TableSpec, base: Assumptions, notes: list[str]) -> InputTable:
+def _table(book: Book, spec: TableSpec, base: Assumptions, warnings: list[InputWarning]) -> InputTable:
     file_key = spec.file_field.key
     grid: Grid | None
     if base[file_key]:
@@ -92,8 +101,12 @@ def _table(book: Book, spec: TableSpec, base: Assumptions, notes: list[str]) -> 
         remedy = f"Copy it from a new workbook (xlpension new), or name a file in {file_key}."
         raise refuse(Location(spec.sheet, "A1"), f"{book.name} has no such sheet.", remedy)
     if grid is None and (other := likely_renamed(spec.sheet, book.sheet_names)):
-        notes.append(f"The sheet {other} is not read. If it is meant to be, name it {spec.sheet}.")
-    table = read_table(spec, grid or Grid(spec.sheet, []), notes)
+        warnings.append(
+            InputWarning(
+                Location(other), f"The sheet {other} is not read.", f"If it is meant to be, name it {spec.sheet}."
+            )
+        )
+    table = read_table(spec, grid or Grid(spec.sheet, []), warnings)
     if not len(table) and (spec.required or base[file_key]):
         raise refuse(table.where(), f"The table {spec.sheet} has no rows.", "Enter them below the header.")
     return table

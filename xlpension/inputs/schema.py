@@ -1,7 +1,7 @@
 """How a study declares its inputs. Sheets, validation, overrides and the reference page all come from this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -61,6 +61,22 @@ class Field:
 class Section:
     title: str
     fields: tuple[Field, ...]
+
+
+def assumption(label: str, kind: Kind, *arguments: Any, **options: Any) -> Any:
+    """Declares a key in a record, as `discount_rate: float = assumption(...)`. The rest is as for a Field."""
+    return Field("", label, kind, *arguments, **options)
+
+
+def shared(declared: Field) -> Any:
+    """Declares a key in a record with a Field that was made elsewhere."""
+    return declared
+
+
+def fields_of(record: type, per_plan: bool = False) -> tuple[Field, ...]:
+    """The keys that a record itself declares, in their order. With `per_plan`, a reform may change them all."""
+    declared = ((key, entry) for key, entry in vars(record).items() if isinstance(entry, Field))
+    return tuple(replace(entry, key=key, per_plan=per_plan or entry.per_plan) for key, entry in declared)
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from xlpension.base.errors import refuse
+from xlpension.base.errors import InputWarning, refuse
 from xlpension.inputs.cells import Cell, Grid, cell_text, is_blank, plain
 from xlpension.inputs.numbers import BadValue, decimal_mark_of, parse_number
 from xlpension.inputs.schema import TableSpec
 
 _TOTAL = re.compile(r"\s*(?:grand |sub ?|eind)?(?:totals?|totaal|sum)\b\s*:?\s*", re.IGNORECASE)
-_FOOTNOTE = re.compile(r"\s*(?:(?:sources?|notes?|bron|generated|exported|printed)\b|[*#] )", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"\s*(?:(?:sources?|warnings?|bron|generated|exported|printed)\b|[*#] )", re.IGNORECASE)
 _SPLIT_NUMBER = re.compile(r"(?:^|,)[$€£]?\d{1,3},\d{3}(?:\.\d+)?,")
 # Fewer rows, or a smaller sum, could add up by chance.
 _FEWEST_SUMMED, _SMALLEST_SUM = 3, 50
@@ -19,9 +19,9 @@ _FEWEST_SUMMED, _SMALLEST_SUM = 3, 50
 
 class TableRows:
     def __init__(
-        self, spec: TableSpec, grid: Grid, header_row: int, positions: dict[str, int], notes: list[str]
+        self, spec: TableSpec, grid: Grid, header_row: int, positions: dict[str, int], warnings: list[InputWarning]
     ) -> None:
-        self._spec, self._grid, self._header_row, self._notes = spec, grid, header_row, notes
+        self._spec, self._grid, self._header_row, self._warnings = spec, grid, header_row, warnings
         self._fields = {positions[field.key]: field for field in spec.columns if field.key in positions}
 
     def with_values(self, filled: Sequence[int]) -> list[int]:
@@ -38,8 +38,12 @@ class TableRows:
                 self._refuse_split_number(number, len(header))
             footnote = isinstance(row[0], str) and _FOOTNOTE.match(row[0]) and all(map(is_blank, row[1:]))
             if footnote or _TOTAL.fullmatch(_first_text(row)):
-                self._notes.append(
-                    f"{grid.where(number, 0)}: this {'note' if footnote else 'row of totals'} is not read."
+                self._warnings.append(
+                    InputWarning(
+                        grid.where(number, 0),
+                        f"this {'note' if footnote else 'row of totals'} is not read.",
+                        "If it holds values, relabel it.",
+                    )
                 )
             else:
                 numbers.append(number)
@@ -60,7 +64,13 @@ class TableRows:
             cells = {at: cell for at in self._fields if not is_blank(cell := grid.cell(number, at))}
             has_figure = any(_figure(cell, ".") is not None for cell in cells.values())
             if has_figure and len(cells) >= 2 and cells.keys() >= set(required):
-                self._notes.append(f"{grid.where(number, 0)}: figures above the header are not read.")
+                self._warnings.append(
+                    InputWarning(
+                        grid.where(number, 0),
+                        "figures above the header are not read.",
+                        "If they belong to the table, move them below it.",
+                    )
+                )
                 return
 
     def _refuse_split_number(self, number: int, width: int) -> None:
@@ -77,9 +87,19 @@ class TableRows:
             if at in self._fields:
                 continue
             if header:
-                self._notes.append(f"{location}: the column {header!r} is not read.")
+                self._warnings.append(
+                    InputWarning(
+                        location,
+                        f"the column {header!r} is not read.",
+                        "If it should be, give it a header that the manual lists.",
+                    )
+                )
             elif any(at < len(row) and not is_blank(row[at]) for row in rows):
-                self._notes.append(f"{location}: this column has no header, so it is not read.")
+                self._warnings.append(
+                    InputWarning(
+                        location, "this column has no header, so it is not read.", "If it should be, give it one."
+                    )
+                )
 
     def _without_sums(self, numbers: list[int]) -> list[int]:
         """Without totals that have a longer label or none. Each adds up all rows so far, or those since the last."""
@@ -100,7 +120,13 @@ class TableRows:
             ]
             if starts and self._lacks_a_label(number, kept[-1]):
                 rows = f"rows {kept[starts[0]] + 1} to {kept[-1] + 1}"
-                self._notes.append(f"{grid.where(number, 0)}: this row adds up {rows}, so it is not read.")
+                self._warnings.append(
+                    InputWarning(
+                        grid.where(number, 0),
+                        f"this row adds up {rows}, so it is not read.",
+                        "If it holds values of its own, label it.",
+                    )
+                )
                 section = len(kept)
                 continue
             kept.append(number)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from xlpension.base.arrays import Floats
-from xlpension.base.errors import Location, Problems
+from xlpension.base.errors import InputWarning, Location, Problems
 from xlpension.inputs.cells import Cell, Grid, cell_text, is_blank, plain
 from xlpension.inputs.dates import day_comes_first, left_as_text
 from xlpension.inputs.numbers import BadValue, decimal_mark_of, is_dash
@@ -97,8 +97,8 @@ def find_header(grid: Grid, columns: Sequence[Field]) -> tuple[int, dict[str, in
     return header_row, positions
 
 
-def read_table(spec: TableSpec, grid: Grid, notes: list[str]) -> InputTable:
-    """Read a table, or raise InputError with all its faults. What is passed over is added to `notes`."""
+def read_table(spec: TableSpec, grid: Grid, warnings: list[InputWarning]) -> InputTable:
+    """Read a table, or raise InputError with all its faults. What is passed over is added to `warnings`."""
     filled = [number for number, row in enumerate(grid.rows) if not all(map(is_blank, row))]
     if not spec.columns:
         # The two lines of guidance that a new workbook has above the pasted cells are no part of the table.
@@ -109,13 +109,13 @@ def read_table(spec: TableSpec, grid: Grid, notes: list[str]) -> InputTable:
     if not filled:
         return InputTable(spec, grid, {column.key: [] for column in spec.columns}, [], {})
     header_row, positions = find_header(grid, spec.columns)
-    numbers = TableRows(spec, grid, header_row, positions, notes).with_values(filled)
+    numbers = TableRows(spec, grid, header_row, positions, warnings).with_values(filled)
     table = InputTable(spec, grid, _typed_columns(spec, grid, numbers, positions), numbers, positions, header_row)
-    notes += [*_labels_given_once(table), *_dashes_for_blanks(table)]
+    warnings += [*_labels_given_once(table), *_dashes_for_blanks(table)]
     return table
 
 
-def _dashes_for_blanks(table: InputTable) -> Iterator[str]:
+def _dashes_for_blanks(table: InputTable) -> Iterator[InputWarning]:
     """Where a blank is allowed it seldom means zero, and people type a dash for either."""
     firsts = {}
     for field in table.spec.columns:
@@ -128,10 +128,12 @@ def _dashes_for_blanks(table: InputTable) -> Iterator[str]:
                 firsts[field.label] = table.where(row, field.key)
     if firsts:
         where = next(iter(firsts.values()))
-        yield f"{where}: dashes under {', '.join(firsts)} are read as zero. Clear those that stand for a blank."
+        yield InputWarning(
+            where, f"dashes under {', '.join(firsts)} are read as zero.", "Clear those that stand for a blank."
+        )
 
 
-def _labels_given_once(table: InputTable) -> Iterator[str]:
+def _labels_given_once(table: InputTable) -> Iterator[InputWarning]:
     """Pivot tables and merged cells name a group in its first row alone, and here a blank has a meaning of its own."""
     leading = takewhile(lambda field: field.optional, table.spec.columns)
     for field in (field for field in leading if field.kind in ("text", "choice")):
@@ -140,8 +142,11 @@ def _labels_given_once(table: InputTable) -> Iterator[str]:
         apart = all(two - one > 1 for one, two in pairwise([*rows, len(labels)]))
         if len(rows) > 1 and rows[0] == 0 and apart and len({labels[row] for row in rows}) == len(rows):
             yield (
-                f"{table.where(1, field.key)}: a blank {field.label} is not read as that of the row above. "
-                "If that is meant, fill in every row."
+                InputWarning(
+                    table.where(1, field.key),
+                    f"a blank {field.label} is not read as that of the row above.",
+                    "If that is meant, fill in every row.",
+                )
             )
 
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import posixpath
 import re
 import warnings
 import zipfile
@@ -15,6 +16,7 @@ from typing import IO, Any
 import openpyxl
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from openpyxl.xml.functions import fromstring
 
 from xlpension.base.errors import InputError, Location, refuse
 from xlpension.inputs.cells import Book, Cell, Grid, UnsavedFormula
@@ -130,7 +132,7 @@ class _Reader:
 
     def _merged(self, name: str, height: int) -> list[tuple[range, range]]:
         """In its read-only mode openpyxl does not give them."""
-        with self._values[name]._get_source() as part:
+        with zipfile.ZipFile(io.BytesIO(self._content)) as archive, archive.open(_part_of(archive, name)) as part:
             addresses = dict.fromkeys(found.decode() for chunk in _chunks(part) for found in _MERGED.findall(chunk))
         bounds: Iterator[Any] = map(range_boundaries, addresses)
         return [(range(top - 1, min(bottom, height)), range(left - 1, right)) for left, top, right, bottom in bounds]
@@ -152,6 +154,25 @@ class _Reader:
             if unsaved or (self._never_calculated and saved.value == 0):
                 return UnsavedFormula(str(getattr(typed.value, "text", typed.value)))
         return saved.value
+
+
+def _part_of(archive: zipfile.ZipFile, sheet: str) -> str:
+    """The file in the archive that holds a sheet."""
+    book = _targets(archive, "")["officeDocument"]
+    listed = next(
+        entry for entry in fromstring(archive.read(book)).iterfind(".//{*}sheet") if entry.get("name") == sheet
+    )
+    return _targets(archive, book)[next(value for key, value in listed.items() if key.endswith("}id"))]
+
+
+def _targets(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
+    """The parts that one refers to, by their id and by their kind."""
+    folder, name = posixpath.split(part)
+    targets = {}
+    for link in fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))):
+        target = posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/")
+        targets[link.attrib["Id"]] = targets[link.attrib["Type"].rpartition("/")[2]] = target
+    return targets
 
 
 def _holds_formula(archive: zipfile.ZipFile, name: str) -> bool:

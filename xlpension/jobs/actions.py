@@ -11,6 +11,8 @@ import pandas as pd
 from xlpension.base.compiled import announcing_compiles
 from xlpension.base.errors import Location, refuse
 from xlpension.base.execution import Execution, ProgressListener
+from xlpension.catalog.running import input_warnings, read_book, run_inputs, study_named
+from xlpension.export.making import make_export
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.cells import Book, Grid
 from xlpension.jobs.folder import JobFolder, Request, Status
@@ -18,9 +20,6 @@ from xlpension.jobs.snapshot import write_snapshot
 from xlpension.report.exhibits import Paragraph, Sheet, Table
 from xlpension.report.results import Results
 from xlpension.report.safe_files import publish
-from xlpension.studies.reading import read_book
-from xlpension.studies.runner import run_inputs
-from xlpension.studies.supervisors.export import make_export
 
 
 def perform(job: JobFolder, listener: ProgressListener) -> Status:
@@ -29,7 +28,7 @@ def perform(job: JobFolder, listener: ProgressListener) -> Status:
         execution.report("Reading the inputs")
         inputs = read_book(live_book(request), _overrides(request))
         if request.action == "check":
-            return Status(message="\n".join(["The inputs have no problems.", *inputs.notes]))
+            return Status(message="\n".join(["The inputs have no problems.", *map(str, input_warnings(inputs))]))
         if request.action.startswith("export"):
             return _export(request, inputs, execution)
         results = run_inputs(inputs, execution)
@@ -47,7 +46,7 @@ def _export(request: Request, inputs: Inputs, execution: Execution) -> Status:
     path = Path(request.option if request.option.lower().endswith(".xlsx") else f"{request.option}.xlsx")
     if path.exists():  # Excel's dialog does not ask before a file is replaced
         raise refuse(Location(str(path)), "The file already exists.", "Choose another name for the export.")
-    made = make_export(inputs, request.action.partition(" ")[2] or None, execution)
+    made = make_export(study_named(inputs.schema.study), inputs, request.action.partition(" ")[2] or None, execution)
     return Status(message="\n".join([f"The export is saved as {publish({path: made.content})[0]}.", *made.warnings]))
 
 

@@ -1,1 +1,1 @@
-"""One folder per question: its assumptions, its own model parts and its tables."""
+"""One folder for each question. A study puts its schema, model and sheets together from the parts below it."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlpension.base.arrays import Floats
 from xlpension.base.execution import Execution
-from xlpension.fund.restoration import RestorationRule
+from xlpension.fund.steering.restoration import RestorationRule
 from xlpension.measures.percentiles import summarise
 from xlpension.studies.buffer_fund.columns import Columns, stacked
 from xlpension.studies.buffer_fund.simulation import FundPaths

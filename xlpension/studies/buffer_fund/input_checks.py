@@ -5,14 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from xlpension.base.errors import InputError, Problems, closest
-from xlpension.inputs.assumptions import Assumptions, Inputs, Unreadable
+from xlpension.alm.policy.restoration import RESTORATION_CHECKS, USED_ONLY_BY, rising
+from xlpension.base.errors import InputError, InputWarning, Location, Problems, closest
+from xlpension.inputs.assumptions import Inputs, Unreadable
 from xlpension.inputs.idle_settings import idle_warnings
 from xlpension.inputs.reader import InputCheck, for_each_plan
 from xlpension.studies.buffer_fund.economy_inputs import MIX_KEYS, curve_model, var_matrices
 from xlpension.studies.buffer_fund.model import Model
-from xlpension.studies.buffer_fund.schema import BASE, CURVES, SCHEMA
-from xlpension.studies.funded.restoration_inputs import RESTORATION_CHECKS, USED_ONLY_BY, rising
+from xlpension.studies.buffer_fund.schema import BASE, CURVES, SCHEMA, BufferAssumptions
 
 _FEWEST_AGES, _MOST_SKILLS = 10, 100
 _USED_ONLY_BY = {
@@ -29,31 +29,31 @@ _USED_ONLY_BY = {
 }
 
 
-def compared_plans(inputs: Inputs) -> dict[str, str]:
+def compared_plans(inputs: Inputs[BufferAssumptions]) -> dict[str, str]:
     """For each plan that is compared with another, the name of the other."""
     names = {BASE: inputs.plans[0].name} | {plan.name.casefold(): plan.name for plan in inputs.plans}
-    others = {plan.name: names.get((plan.values["compare_with"] or "").casefold()) for plan in inputs.plans}
+    others = {plan.name: names.get((plan.values.compare_with or "").casefold()) for plan in inputs.plans}
     return {name: other for name, other in others.items() if other and other != name}
 
 
-def _comparisons(inputs: Inputs, problems: Problems) -> None:
+def _comparisons(inputs: Inputs[BufferAssumptions], problems: Problems) -> None:
     known = [BASE]
     for plan in inputs.plans:
         known.append(plan.name)
-        other = plan.values["compare_with"]
+        other = plan.values.compare_with
         if other is not None and other.casefold() not in map(str.casefold, known):
             cause = f"No plan before this one is called {other!r}; the closest is {closest(other, known)!r}."
             problems.add(plan.values.where("compare_with"), cause, "Name a plan further left, or 'base'.")
 
 
-def _fund_mix(values: Assumptions, problems: Problems) -> None:
+def _fund_mix(values: BufferAssumptions, problems: Problems) -> None:
     if abs((total := sum(values[key] for key in MIX_KEYS)) - 1) > 1e-6:
         suspects = sorted(MIX_KEYS, key=lambda key: values[key] == SCHEMA.fields[key].default)
         cause = f"The fund's shares in bonds, equity and housing sum to {total * 100:.6g}%."
         problems.add(values.where(*suspects), cause, "Make them sum to 100%.")
 
 
-def _ages(inputs: Inputs, problems: Problems) -> None:
+def _ages(inputs: Inputs[BufferAssumptions], problems: Problems) -> None:
     table = inputs.table("ages")
     ages = table["age"]
     for row in (np.flatnonzero(np.diff(ages) != 1) + 1).tolist():
@@ -67,25 +67,25 @@ def _ages(inputs: Inputs, problems: Problems) -> None:
         problems.add(table.where(row, "equity"), cause, "Lower them; the rest is in bonds.")
 
 
-def _skills(inputs: Inputs, problems: Problems) -> None:
+def _skills(inputs: Inputs[BufferAssumptions], problems: Problems) -> None:
     if len(table := inputs.table("skills")) > _MOST_SKILLS:
         problems.add(table.where(_MOST_SKILLS), f"There are {len(table)} skills.", f"Use at most {_MOST_SKILLS}.")
 
 
-def _retirement(inputs: Inputs, values: Assumptions, problems: Problems) -> None:
+def _retirement(inputs: Inputs[BufferAssumptions], values: BufferAssumptions, problems: Problems) -> None:
     ages = inputs.table("ages")["age"]
-    if not ages[0] + 2 <= values["retirement_age"] <= ages[-1]:
+    if not ages[0] + 2 <= values.retirement_age <= ages[-1]:
         remedy = f"Enter {ages[0] + 2} to {ages[-1]}, within the sheet Ages."
-        problems.add(values.where("retirement_age"), f"The retirement age is {values['retirement_age']}.", remedy)
+        problems.add(values.where("retirement_age"), f"The retirement age is {values.retirement_age}.", remedy)
 
 
-def _var(inputs: Inputs, values: Assumptions, problems: Problems) -> None:
+def _var(inputs: Inputs[BufferAssumptions], values: BufferAssumptions, problems: Problems) -> None:
     var_matrices(inputs, values)
 
 
-def _curves(inputs: Inputs, values: Assumptions, problems: Problems) -> None:
+def _curves(inputs: Inputs[BufferAssumptions], values: BufferAssumptions, problems: Problems) -> None:
     curve_model(inputs, values, "market_curve")
-    if values["bond_years"] > 1:
+    if values.bond_years > 1:
         curve_model(inputs, values, "bond_curve")
 
 
@@ -97,27 +97,27 @@ def _affordable(model: Model, problems: Problems) -> None:
     if not model.has_fund and model.opening_rate:
         location = values.where("contribution_rate", "accrual_rate", "final_wage_pension")
         problems.add(location, "Contributions go to a fund that pays nothing.", "Set contribution_rate to 0%.")
-    steered = model.has_fund and values["restoration"] != "none"
-    if steered and model.opening_rate > values["restoration_rate_cap"]:
+    steered = model.has_fund and values.restoration != "none"
+    if steered and model.opening_rate > values.restoration_rate_cap:
         cause = f"The starting contribution rate of {model.opening_rate:.2%} is above the highest one."
         location = values.where("contribution_rate", "restoration_rate_cap")
         problems.add(location, cause, "Lower contribution_rate or raise restoration_rate_cap.")
-    highest = values["restoration_rate_cap"] if steered else model.opening_rate
+    highest = values.restoration_rate_cap if steered else model.opening_rate
     if not year.highest_levy_rate + highest < 1:
         location = values.where("basic_pension", "levy_from", "levy_up_to", "retirement_age", "restoration_rate_cap")
         cause = f"The first pillar's levy reaches {year.highest_levy_rate:.0%}, and the fund's rate {highest:.0%}."
         problems.add(location, cause, "Lower either or widen the levied pay, so that together they stay below 100%.")
 
 
-def _whole_model(inputs: Inputs, problems: Problems) -> None:
+def _whole_model(inputs: Inputs[BufferAssumptions], problems: Problems) -> None:
     if not problems:
         with np.errstate(all="ignore"):
             for plan in inputs.plans:
                 _affordable(Model(inputs, plan.values), problems)
 
 
-def _with_tables(check: Callable[[Inputs, Assumptions, Problems], None]) -> InputCheck:
-    def check_all(inputs: Inputs, problems: Problems) -> None:
+def _with_tables(check: Callable[[Inputs[BufferAssumptions], BufferAssumptions, Problems], None]) -> InputCheck:
+    def check_all(inputs: Inputs[BufferAssumptions], problems: Problems) -> None:
         for plan in inputs.plans:
             try:
                 with suppress(Unreadable):
@@ -141,25 +141,25 @@ INPUT_CHECKS: tuple[InputCheck, ...] = (
 )
 
 
-def idle_inputs(inputs: Inputs) -> Iterator[str]:
+def idle_inputs(inputs: Inputs[BufferAssumptions]) -> Iterator[InputWarning]:
     yield from idle_warnings(inputs, _USED_ONLY_BY)
-    readers: dict[str, Callable[[Assumptions], bool]] = {
-        "regime_years": lambda values: values["regime_shift"] > 0,
-        "bond_curve": lambda values: values["bond_years"] > 1,
+    readers: dict[str, Callable[[BufferAssumptions], bool]] = {
+        "regime_years": lambda values: values.regime_shift > 0,
+        "bond_curve": lambda values: values.bond_years > 1,
     }
     for curve in CURVES:
         readers |= dict.fromkeys((f"{curve}_curve_response", f"{curve}_curve_shocks"), _uses_curve(curve))
     for key, reads in readers.items():
-        plans_by_cell: dict[str, list[Assumptions]] = {}
+        plans_by_cell: dict[Location, list[BufferAssumptions]] = {}
         for plan in inputs.plans:
             if key in plan.changes or plan.values[key] != SCHEMA.fields[key].default:
-                plans_by_cell.setdefault(str(plan.values.where(key)), []).append(plan.values)
+                plans_by_cell.setdefault(plan.values.where(key), []).append(plan.values)
         for cell, plans in plans_by_cell.items():
             if not any(map(reads, plans)):
-                yield f"{cell}: {key} has no effect, because no plan that has this value uses it."
+                yield InputWarning(
+                    cell, f"{key} has no effect, because no plan that has this value uses it.", "Restore its default."
+                )
 
 
-def _uses_curve(curve: str) -> Callable[[Assumptions], bool]:
-    return lambda values: (
-        curve == values["market_curve"] or (curve == values["bond_curve"] and values["bond_years"] > 1)
-    )
+def _uses_curve(curve: str) -> Callable[[BufferAssumptions], bool]:
+    return lambda values: curve == values.market_curve or (curve == values.bond_curve and values.bond_years > 1)

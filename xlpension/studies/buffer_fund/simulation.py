@@ -7,14 +7,14 @@ import numpy as np
 
 from xlpension.base.arrays import Floats
 from xlpension.base.execution import Execution
-from xlpension.fund.restoration import Instruments
+from xlpension.fund.steering.restoration import Instruments
 from xlpension.scenarios.draws import PathBlock, path_blocks
-from xlpension.studies.buffer_fund import books
-from xlpension.studies.buffer_fund.economy import INFLATION, WAGE, Markets
-from xlpension.studies.buffer_fund.fund import BufferFund, FundHistory
-from xlpension.studies.buffer_fund.households import Households, LifetimeUtility
+from xlpension.studies.buffer_fund.kernels import books
+from xlpension.studies.buffer_fund.kernels.economy import INFLATION, WAGE, Markets
+from xlpension.studies.buffer_fund.kernels.fund import BufferFund, FundHistory
+from xlpension.studies.buffer_fund.kernels.households import Households, LifetimeUtility
+from xlpension.studies.buffer_fund.kernels.pillars import FirstPillar, balance_first_pillar
 from xlpension.studies.buffer_fund.model import Model
-from xlpension.studies.buffer_fund.pillars import FirstPillar, balance_first_pillar
 
 Arrays = TypeVar("Arrays", "FundPaths", LifetimeUtility)
 
@@ -42,8 +42,8 @@ class Outcome:
 
 
 def simulate(model: Model, execution: Execution, step: str = "Simulating", share: float = 1.0) -> Outcome:
-    fund, paths = model.fund(), model.values["paths"]
-    households = model.households() if model.values["welfare"] else None
+    fund, paths = model.fund(), model.values.paths
+    households = model.households() if model.values.welfare else None
     blocks, copies = ([PathBlock(0, 1)], paths) if model.is_certain else (path_blocks(paths), 1)
     _ = model.economy, model.population  # built once, before the threads ask for them
     parts = execution.map(lambda block: _simulate_block(model, fund, households, block), blocks, step, share)
@@ -67,7 +67,7 @@ def _simulate_block(model: Model, fund: BufferFund, households: Households | Non
         first = balance_first_pillar(model.pillars, cohorts, steps)
         history = fund.project(markets, cohorts, first.mean_wage)
         residuals = {books.FIRST_PILLAR: books.first_pillar_gap(model.pillars, cohorts, first)}
-        reported = slice(model.population.warm_up, model.ages.size + model.values["years"])
+        reported = slice(model.population.warm_up, model.ages.size + model.values.years)
         money = _nominal_scale(markets, first, reported)
         paths = _fund_paths(history, markets, first, reported, money)
         if model.has_fund:

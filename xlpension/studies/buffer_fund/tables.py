@@ -7,21 +7,24 @@ import numpy as np
 import pandas as pd
 
 from xlpension.base.execution import Execution, require_memory
+from xlpension.framework.study import Check
 from xlpension.inputs.assumptions import Inputs
 from xlpension.scenarios.draws import BLOCK_PATHS
-from xlpension.studies.buffer_fund import books
 from xlpension.studies.buffer_fund.columns import Columns, stacked
 from xlpension.studies.buffer_fund.funding import funding_tables, levy_table
 from xlpension.studies.buffer_fund.input_checks import compared_plans
+from xlpension.studies.buffer_fund.kernels import books
 from xlpension.studies.buffer_fund.model import Model
+from xlpension.studies.buffer_fund.schema import BufferAssumptions
 from xlpension.studies.buffer_fund.simulation import FundPaths, simulate
 from xlpension.studies.buffer_fund.welfare import Welfare
-from xlpension.studies.study import Check
 
 _LONGEST_MATURITY = 40
 
 
-def result_tables(inputs: Inputs, execution: Execution) -> tuple[dict[str, pd.DataFrame], list[Check]]:
+def result_tables(
+    inputs: Inputs[BufferAssumptions], execution: Execution
+) -> tuple[dict[str, pd.DataFrame], list[Check]]:
     compared, models = compared_plans(inputs), {plan.name: Model(inputs, plan.values) for plan in inputs.plans}
     _require_room(models[inputs.plans[0].name], len(set(compared.values())), execution.threads)
     parts: defaultdict[str, dict[str, Columns]] = defaultdict(dict)
@@ -46,18 +49,18 @@ def result_tables(inputs: Inputs, execution: Execution) -> tuple[dict[str, pd.Da
 
 def _plan_tables(model: Model, paths: FundPaths, execution: Execution) -> dict[str, Columns]:
     tables = funding_tables(paths, model.restoration, execution) if model.has_fund else levy_table(paths)
-    anchors = model.steady_year.anchors(model.values["wage_growth"])
+    anchors = model.steady_year.anchors(model.values.wage_growth)
     return tables | {"anchors": {key: np.array([value]) for key, value in anchors.items()}}
 
 
 def _require_room(model: Model, compared_with: int, threads: int) -> None:
     values, ages = model.values, model.ages.size
-    households = values["welfare"] * ages * (model.pillars.wages.shape[1] + 2)
-    per_path = 25 * (values["years"] + 1) + households * (compared_with + 6)
+    households = values.welfare * ages * (model.pillars.wages.shape[1] + 2)
+    per_path = 25 * (values.years + 1) + households * (compared_with + 6)
     per_path_in_block = 60 * (ages + model.all_years) + 3 * households
-    in_blocks = min(threads * BLOCK_PATHS, values["paths"] + BLOCK_PATHS)
+    in_blocks = min(threads * BLOCK_PATHS, values.paths + BLOCK_PATHS)
     remedy = "Use fewer paths, or switch welfare off."
-    require_memory(8 * (per_path * values["paths"] + per_path_in_block * in_blocks), values.where("paths"), remedy)
+    require_memory(8 * (per_path * values.paths + per_path_in_block * in_blocks), values.where("paths"), remedy)
 
 
 def _average_curves(models: Iterable[Model]) -> Columns:

@@ -8,7 +8,7 @@ import numpy as np
 from xlpension.actuarial.utility import crra_consumption
 from xlpension.base.arrays import Floats
 from xlpension.studies.buffer_fund.columns import Columns
-from xlpension.studies.buffer_fund.households import LifetimeUtility
+from xlpension.studies.buffer_fund.kernels.households import LifetimeUtility
 from xlpension.studies.buffer_fund.model import Model
 
 MEAN_CONSUMPTION, MEAN_UTILITY = "mean_consumption", "mean_utility"

@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 
 from xlpension.actuarial.utility import Preference
+from xlpension.base.errors import InputWarning, Location
+from xlpension.framework.study import Check
 from xlpension.measures.crossing import PRECISION
 from xlpension.measures.fund_or_account import HIGHEST_CONTRIBUTION, Careers, FundOrAccount, Indifference, std_error
 from xlpension.measures.percentiles import summarise
-from xlpension.studies.study import Check
 
 ROOTS, GAPS = "indifference_funding_ratio", "utility_gap"
 CONTRIBUTIONS, PENSIONS = "equal_utility_contribution", "replacement_ratio"
@@ -84,7 +85,7 @@ class Answers:
             statistics = {key: float(values[0]) for key, values in summarise(pensions[None].copy()).items()}
             self.rows[PENSIONS].append({**labels, "source": source, **statistics})
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[InputWarning]:
         roots = self.rows[ROOTS]
         reasons = {
             FEW_PATHS: "A few extreme paths decide {}, so another seed may move it by more than its standard error.",
@@ -92,9 +93,13 @@ class Answers:
         }
         for caution, text in reasons.items():
             if cells := [row for row in roots if row["caution"] == caution]:
-                yield text.format(_naming(cells))
+                yield InputWarning(Location("Indifference"), text.format(_naming(cells)), "Quote it with care.")
         if cells := [row for row in roots if row["crossings"] > 1]:
-            yield f"The preference turns more than once for {_naming(cells)}. The highest is given; see the gap curves."
+            yield InputWarning(
+                Location("Indifference"),
+                f"The preference turns more than once for {_naming(cells)}. The highest is given; see the gap curves.",
+                "Read the curve before you quote the ratio.",
+            )
 
 
 def _named(preference: Preference) -> dict[str, Any]:

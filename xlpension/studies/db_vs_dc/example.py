@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from xlpension.framework.study import Reform, WorkbookContent
 from xlpension.studies.db_vs_dc.choices import CHOICE_ROWS
 from xlpension.studies.db_vs_dc.schema import SCHEMA
-from xlpension.studies.study import Reform, WorkbookContent
 
 _LIFE_CYCLES = {"mixes": "lifecycle10, lifecycle20"}
 _EXACT = {"match": "exact"}

@@ -36,6 +36,7 @@ from xlpension.studies.db_vs_dc.layouts import (
     root_tables,
     with_members,
 )
+from xlpension.studies.db_vs_dc.schema import StationaryAssumptions
 
 Tables = Mapping[str, pd.DataFrame]
 CURVE = tuple(tenths / 10 for tenths in range(4, 17))
@@ -44,8 +45,8 @@ _LABELS = (_PLAN, Column("mix", "Mix of the account", TEXT), Column("match", "Ma
 _ROOT_TITLE = "Indifference funding ratio"
 
 
-def result_sheets(inputs: Inputs, tables: Tables, mix: str) -> list[Sheet]:
-    basis, roots = f"Real-world, {inputs.base['paths']:,} paths.", tables[ROOTS]
+def result_sheets(inputs: Inputs[StationaryAssumptions], tables: Tables, mix: str) -> list[Sheet]:
+    basis, roots = f"Real-world, {inputs.base.paths:,} paths.", tables[ROOTS]
     return [
         _summary_sheet(inputs, tables, mix, basis),
         _mixes_sheet(roots[roots["plan"] == inputs.plans[0].name], basis),
@@ -58,8 +59,8 @@ def result_sheets(inputs: Inputs, tables: Tables, mix: str) -> list[Sheet]:
     ]
 
 
-def _summary_sheet(inputs: Inputs, tables: Tables, mix: str, basis: str) -> Sheet:
-    base, today = inputs.base, inputs.base["funding_ratio"]
+def _summary_sheet(inputs: Inputs[StationaryAssumptions], tables: Tables, mix: str, basis: str) -> Sheet:
+    base, today = inputs.base, inputs.base.funding_ratio
     roots, gaps = (tables[name] for name in (ROOTS, GAPS))
     roots, gaps = (part[(part["plan"] == inputs.plans[0].name) & (part["mix"] == mix)] for part in (roots, gaps))
     paid = tables[CONTRIBUTIONS][tables[CONTRIBUTIONS]["funding_ratio"] == today]
@@ -82,7 +83,7 @@ def _summary_sheet(inputs: Inputs, tables: Tables, mix: str, basis: str) -> Shee
     match = roots["match"].iloc[-1]
     gaps = with_members(near_roots(gaps[gaps["match"] == match], roots[roots["match"] == match]))
     chart = gap_chart(f"Advantage of the fund, {match} match", gaps, gaps["member"])
-    joins = base["retirement_age"] - base["years"]
+    joins = base.retirement_age - base.years
     subtitle = f"{basis} A member who joins at {joins}, and an account with the mix {mix}. Funding ratios are nominal."
     return Sheet("Summary", "DB against DC: summary", subtitle, blocks, [chart])
 
@@ -114,7 +115,7 @@ def _mixes_sheet(roots: pd.DataFrame, basis: str) -> Sheet:
     return Sheet("By mix", "By mix of the account", subtitle, tables, charts)
 
 
-def _variants_sheet(inputs: Inputs, roots: pd.DataFrame, basis: str) -> Iterator[Sheet]:
+def _variants_sheet(inputs: Inputs[StationaryAssumptions], roots: pd.DataFrame, basis: str) -> Iterator[Sheet]:
     if len(inputs.plans) == 1:
         return
     blocks: list[Table] = []
@@ -126,8 +127,8 @@ def _variants_sheet(inputs: Inputs, roots: pd.DataFrame, basis: str) -> Iterator
     yield Sheet("By plan", "By plan", subtitle, [*([legend] if legend.text else []), *blocks])
 
 
-def _market_value_sheet(inputs: Inputs, tables: Tables, basis: str) -> Iterator[Sheet]:
-    roots, marked = tables[ROOTS], [plan.name for plan in inputs.plans if plan.values["duration"] > 0]
+def _market_value_sheet(inputs: Inputs[StationaryAssumptions], tables: Tables, basis: str) -> Iterator[Sheet]:
+    roots, marked = tables[ROOTS], [plan.name for plan in inputs.plans if plan.values.duration > 0]
     if not marked:
         return
     blocks: list[Table] = []

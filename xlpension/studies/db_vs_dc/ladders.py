@@ -8,7 +8,7 @@ from xlpension.base.errors import Problems, closest
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.schema import TableSpec
 from xlpension.inputs.tables import InputTable
-from xlpension.studies.db_vs_dc.schema import CONTRIBUTION_LADDER, INDEXATION_LADDER
+from xlpension.studies.db_vs_dc.schema import CONTRIBUTION_LADDER, INDEXATION_LADDER, StationaryAssumptions
 
 MOST_ROWS = 10
 
@@ -38,7 +38,7 @@ class Ladders(NamedTuple):
     ramps: tuple[Ramp, ...]
 
 
-def ladders(inputs: Inputs, plan: str) -> Ladders:
+def ladders(inputs: Inputs[StationaryAssumptions], plan: str) -> Ladders:
     steps = _rows_of(inputs, CONTRIBUTION_LADDER, plan)
     rungs = [
         Rung(row["below"], 1 / (row["recovery_years"] or math.inf), *_limits(row))
@@ -66,14 +66,14 @@ def _owners(table: InputTable) -> list[str]:
     return [(name or "").casefold() for name in table["plan"]]
 
 
-def _rows_of(inputs: Inputs, spec: TableSpec, plan: str) -> list[dict[str, Any]]:
+def _rows_of(inputs: Inputs[StationaryAssumptions], spec: TableSpec, plan: str) -> list[dict[str, Any]]:
     table = inputs.table(spec.key)
     owners = _owners(table)
     wanted = plan.casefold() if plan.casefold() in owners else ""
     return [row for row, owner in zip(table.records(), owners, strict=True) if owner == wanted]
 
 
-def check_contribution_ladder(inputs: Inputs, problems: Problems) -> None:
+def check_contribution_ladder(inputs: Inputs[StationaryAssumptions], problems: Problems) -> None:
     table = _check_rows(inputs, CONTRIBUTION_LADDER, problems)
     for row, record in enumerate(table.records()):
         if record["below"] is None and record["recovery_years"] is not None:
@@ -81,11 +81,11 @@ def check_contribution_ladder(inputs: Inputs, problems: Problems) -> None:
             problems.add(table.where(row, "below"), cause, "Enter the funding ratio, or clear the years.")
 
 
-def check_indexation_ladder(inputs: Inputs, problems: Problems) -> None:
+def check_indexation_ladder(inputs: Inputs[StationaryAssumptions], problems: Problems) -> None:
     _check_rows(inputs, INDEXATION_LADDER, problems)
 
 
-def _check_rows(inputs: Inputs, spec: TableSpec, problems: Problems) -> InputTable:
+def _check_rows(inputs: Inputs[StationaryAssumptions], spec: TableSpec, problems: Problems) -> InputTable:
     table, key = inputs.table(spec.key), spec.columns[0].key
     owners, plans = _owners(table), {plan.name.casefold(): plan.name for plan in inputs.plans}
     for row, (owner, ratio) in enumerate(rows := list(zip(owners, table[key], strict=True))):

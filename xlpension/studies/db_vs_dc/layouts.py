@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from xlpension.actuarial.utility import Preference
+from xlpension.framework.fans import percentile_columns
 from xlpension.measures.crossing import WIDE_SCAN
 from xlpension.report.exhibits import PERCENT_0, PERCENT_1, PERCENT_2, TEXT, Chart, Column, Series, Table
-from xlpension.studies.fans import percentile_columns
 
 MEMBER = Column("member", "Utility", TEXT)
 RANGE_NOTE = f"'Throughout' means at every funding ratio from {WIDE_SCAN[0]:.0%} to {WIDE_SCAN[-1]:.0%}."

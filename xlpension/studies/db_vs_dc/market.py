@@ -7,8 +7,8 @@ import numpy as np
 
 from xlpension.base.arrays import Floats
 from xlpension.base.execution import Execution
-from xlpension.inputs.assumptions import Assumptions
 from xlpension.scenarios.draws import BLOCK_PATHS, PathBlock, normal_draws, path_blocks
+from xlpension.studies.db_vs_dc.schema import StationaryAssumptions
 
 STOCK_STREAM, RATE_STREAM = "stocks", "interest rate"
 
@@ -40,25 +40,25 @@ def draw_shocks(seed: int, stream: str, paths: int, years: int, execution: Execu
     return shocks
 
 
-def rate_moves(values: Assumptions) -> bool:
-    return values["duration"] > 0 and values["rate_volatility"] > 0
+def rate_moves(values: StationaryAssumptions) -> bool:
+    return values.duration > 0 and values.rate_volatility > 0
 
 
-def market(values: Assumptions, stock_shocks: Floats, rate_shocks: Floats | None) -> Market:
+def market(values: StationaryAssumptions, stock_shocks: Floats, rate_shocks: Floats | None) -> Market:
     """One plan's returns from the shocks that all plans share. Those of the rate are needed if it moves."""
-    paths, years, rate = values["paths"], values["years"], values["discount_rate"]
+    paths, years, rate = values.paths, values.years, values.discount_rate
     stocks = _stock_returns(values, stock_shocks[:, :years])
     if rate_shocks is None or not rate_moves(values):
         return Market(paths, stocks, np.full((1, years, BLOCK_PATHS), rate), rate)
-    rates = rate + values["rate_volatility"] * rate_shocks[:, :years]
-    loss = values["duration"] * np.diff(rates, axis=1, prepend=rate)
-    bonds = rates - loss if values["bond_return"] == "linear" else (1 + rates) * np.exp(-loss) - 1
+    rates = rate + values.rate_volatility * rate_shocks[:, :years]
+    loss = values.duration * np.diff(rates, axis=1, prepend=rate)
+    bonds = rates - loss if values.bond_return == "linear" else (1 + rates) * np.exp(-loss) - 1
     return Market(paths, stocks, bonds, rates[:, -1].ravel()[:paths])
 
 
-def _stock_returns(values: Assumptions, shocks: Floats) -> Floats:
-    mean, volatility = values["discount_rate"] + values["equity_premium"], values["stock_volatility"]
-    if values["stock_returns"] == "normal":
+def _stock_returns(values: StationaryAssumptions, shocks: Floats) -> Floats:
+    mean, volatility = values.discount_rate + values.equity_premium, values.stock_volatility
+    if values.stock_returns == "normal":
         returns = volatility * shocks
         returns += mean
         return returns

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from xlpension.actuarial.mortality import MortalityBasis, RateTable
 from xlpension.base.arrays import Floats
 from xlpension.base.errors import Problems, refuse
-from xlpension.inputs.assumptions import Assumptions, Inputs
-from xlpension.studies.db_vs_dc.schema import DEATH_RATES
+from xlpension.inputs.assumptions import Inputs
+from xlpension.studies.db_vs_dc.schema import DEATH_RATES, StationaryAssumptions
 
 
 class FundSize(NamedTuple):
@@ -42,13 +42,13 @@ class Membership:
         return FundSize(*(float(accrual_rate * amount / self.actives.sum()) for amount in amounts))
 
 
-def membership(inputs: Inputs, values: Assumptions) -> Membership:
+def membership(inputs: Inputs[StationaryAssumptions], values: StationaryAssumptions) -> Membership:
     table, problems = inputs.table(DEATH_RATES.key), Problems()
     table.require_unique(["age"], problems)
     problems.raise_if_any()
     order = np.argsort(table["age"])
     given, rates = table.numbers("age")[order], table.numbers("rate")[order]
-    entry, retirement = values["entry_age"], values["retirement_age"]
+    entry, retirement = values.entry_age, values.retirement_age
     if given[0] > entry or given[-1] < retirement + 20:
         cause = f"The death rates cover ages {given[0]:.0f} to {given[-1]:.0f}."
         remedy = f"Give them from the entry age of {entry} to the last age, which is at least {retirement + 20}."
@@ -62,9 +62,9 @@ def membership(inputs: Inputs, values: Assumptions) -> Membership:
     return Membership(living[: retirement - entry], living[retirement - entry :])
 
 
-def fund_size(values: Assumptions, members: Membership) -> FundSize:
-    rate = values["discount_rate"]
-    if values["fund_amounts"] == "life_table":
-        return members.size(values["accrual_rate"], rate)
-    liabilities, payments = (values[key] / values["wage_bill"] for key in ("liabilities", "pension_payments"))
+def fund_size(values: StationaryAssumptions, members: Membership) -> FundSize:
+    rate = values.discount_rate
+    if values.fund_amounts == "life_table":
+        return members.size(values.accrual_rate, rate)
+    liabilities, payments = (values[key] / values.wage_bill for key in ("liabilities", "pension_payments"))
     return FundSize(liabilities, payments, payments - liabilities * rate / (1 + rate))

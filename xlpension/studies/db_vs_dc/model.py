@@ -13,6 +13,7 @@ from xlpension.studies.db_vs_dc.kernel import STATE, Rules, advance, level_accou
 from xlpension.studies.db_vs_dc.ladders import ladders
 from xlpension.studies.db_vs_dc.market import Market, block_ranges, rate_moves
 from xlpension.studies.db_vs_dc.membership import fund_size, membership
+from xlpension.studies.db_vs_dc.schema import StationaryAssumptions
 
 NEGLIGIBLE_BREAKDOWN = 0.001
 _BREAKDOWN_BLOCKS = 20  # enough to measure the share to a point
@@ -21,30 +22,32 @@ _BREAKDOWN_BLOCKS = 20  # enough to measure the share to a point
 class StationaryFund:
     """The fund of one plan on given returns, with a member who could hold an account of one mix instead."""
 
-    def __init__(self, inputs: Inputs, plan: Plan, market: Market, mix: AccountMix) -> None:
+    def __init__(
+        self, inputs: Inputs[StationaryAssumptions], plan: Plan[StationaryAssumptions], market: Market, mix: AccountMix
+    ) -> None:
         self.values = values = plan.values
         members = membership(inputs, values)
-        self.market, self.years = market, values["years"]
+        self.market, self.years = market, values.years
         self.size = fund_size(values, members)
         self.ladders = ladders(inputs, plan.name)
         self.account_stocks = mix.stock_shares(self.years)
-        self.full_pension = values["accrual_rate"] * self.years
-        assumed_return = values["assumed_return"]
+        self.full_pension = values.accrual_rate * self.years
+        assumed_return = values.assumed_return
         if assumed_return is None:
-            assumed_return = values["discount_rate"] + values["stock_share"] * values["equity_premium"]
+            assumed_return = values.discount_rate + values.stock_share * values.equity_premium
         self.rules = Rules(
-            values["inflation"],
+            values.inflation,
             self.size.new_rights,
-            values["stock_share"],
-            assumed_return - values["inflation"],
-            values["contribution_floor"],
-            values["contribution_cap"],
-            math.inf if values["catch_up_above"] is None else values["catch_up_above"],
-            values["account_cost"],
-            float(values["account_timing"] == "start"),
+            values.stock_share,
+            assumed_return - values.inflation,
+            values.contribution_floor,
+            values.contribution_cap,
+            math.inf if values.catch_up_above is None else values.catch_up_above,
+            values.account_cost,
+            float(values.account_timing == "start"),
         )
-        self.annuity = members.annuity(market.final_rate - values["inflation"])
-        reference = values["reference_pension"]
+        self.annuity = members.annuity(market.final_rate - values.inflation)
+        reference = values.reference_pension
         self._reference = np.full(market.paths, self.full_pension if reference is None else reference)
         balances = np.zeros((len(market.stocks), BLOCK_PATHS))
         level_account(self.rules, market.stocks, market.bonds, self.account_stocks, balances)
@@ -67,7 +70,7 @@ class StationaryFund:
         kept *= 1 / self.size.pension_payments
         pension *= 1 / self.annuity
         rate *= 1 / self.years
-        promise_kept = kept if self.values["annuity_follows_fund"] else np.ones_like(kept)
+        promise_kept = kept if self.values.annuity_follows_fund else np.ones_like(kept)
         return Careers(self.full_pension * kept, pension, self._unit_pension, rate, promise_kept, self._reference)
 
     def history(self, funding_ratio: float, block: int = 0) -> dict[str, Floats]:
@@ -92,6 +95,6 @@ class StationaryFund:
             "assets": funding_ratio * self.size.liabilities,
             "liabilities": self.size.liabilities,
             "payments": self.size.pension_payments,
-            "contribution": self.values["previous_contribution"],
+            "contribution": self.values.previous_contribution,
         }
         return np.repeat([opening.get(name, 0.0) for name in STATE], BLOCK_PATHS)

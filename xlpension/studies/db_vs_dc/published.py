@@ -10,12 +10,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from xlpension.base.execution import Execution
+from xlpension.framework.runner import run_content
+from xlpension.framework.validation import NOT_REPRODUCED, REPRODUCED, Comparison, validation_table
 from xlpension.studies.db_vs_dc.answers import CONTRIBUTIONS, ROOTS
 from xlpension.studies.db_vs_dc.example import workbook
 from xlpension.studies.db_vs_dc.model import NEGLIGIBLE_BREAKDOWN
-from xlpension.studies.db_vs_dc.study import BREAKDOWN
-from xlpension.studies.runner import run_content
-from xlpension.studies.validation import NOT_REPRODUCED, REPRODUCED, Comparison, validation_table
+from xlpension.studies.db_vs_dc.study import BREAKDOWN, STUDY
 
 Tables = Mapping[str, pd.DataFrame]
 _Column = tuple[Sequence[float], Sequence[float]]
@@ -76,7 +76,7 @@ _TABLE_6 = {
 
 
 def validate(execution: Execution) -> pd.DataFrame:
-    return compare(run_content(workbook(), execution, bond_return="linear").tables)
+    return compare(run_content(STUDY, workbook(), execution, bond_return="linear").tables)
 
 
 def compare(tables: Tables) -> pd.DataFrame:

@@ -1,94 +1,126 @@
 """The assumptions of the stationary fund and the account. The defaults are those of Siegmann (2010)."""
 
-from xlpension.inputs.schema import Field, Schema, Section, TableSpec
+from xlpension.framework.common_fields import SEED, base_plan_field, paths_field
+from xlpension.inputs.assumptions import Assumptions
+from xlpension.inputs.schema import Field, Schema, Section, TableSpec, assumption, fields_of, shared
 from xlpension.measures.fund_or_account import MATCHES
-from xlpension.studies.common_fields import SEED, base_plan_field, paths_field
 from xlpension.studies.db_vs_dc.choices import ACCOUNT_MIXES, BOTH, UTILITIES
 
 AMOUNTS = ("liabilities", "wage_bill", "pension_payments")
 
+
 # fmt: off
-_FUND = Section("The fund", (
-    Field("funding_ratio", "Funding ratio today", "rate", 1.3,
-          "Nominal. The summary gives the contribution of equal utility at this ratio; the indifference ratios do "
-          "not depend on it.", "", 0.2, 3),
-    Field("stock_share", "Share in stocks", "rate", 0.5, "The rest is in bonds. The mix is restored every year.",
-          "of assets", 0, 1, per_plan=True),
-    Field("previous_contribution", "Last year's contribution", "rate", 0.06,
-          "The first year's step is measured from this. The 6% is fitted to the paper's tables.", "of wages", 0, 1,
-          per_plan=True),
-    Field("contribution_floor", "Lowest contribution", "rate", 0.0, "", "of wages", 0, 1, per_plan=True),
-    Field("contribution_cap", "Highest contribution", "rate", 0.25,
-          "Equal to the lowest, it fixes the contribution.", "of wages", 0, 1, per_plan=True),
-    Field("assumed_return", "Return assumed in the contribution", "rate", None,
-          "The basic contribution keeps real assets level at this return. Blank takes the expected return of the "
-          "fund's mix, a reading fitted to the paper's tables.", "a year", -0.02, 0.25, optional=True, per_plan=True),
-    Field("catch_up_above", "Missed indexation is made good above", "rate", 1.32,
-          "By one point for each point of funding ratio above this. Blank for never.", "funding ratio", 0, 5,
-          optional=True, per_plan=True),
-))
+class _Fund(Assumptions):
+    funding_ratio: float = assumption("Funding ratio today", "rate", 1.3,
+        "Nominal. The summary gives the contribution of equal utility at this ratio; the indifference ratios do "
+        "not depend on it.", "", 0.2, 3)
+    stock_share: float = assumption("Share in stocks", "rate", 0.5,
+        "The rest is in bonds. The mix is restored every year.", "of assets", 0, 1, per_plan=True)
+    previous_contribution: float = assumption("Last year's contribution", "rate", 0.06,
+        "The first year's step is measured from this. The 6% is fitted to the paper's tables.", "of wages", 0, 1,
+        per_plan=True)
+    contribution_floor: float = assumption("Lowest contribution", "rate", 0.0, "", "of wages", 0, 1, per_plan=True)
+    contribution_cap: float = assumption("Highest contribution", "rate", 0.25,
+        "Equal to the lowest, it fixes the contribution.", "of wages", 0, 1, per_plan=True)
+    assumed_return: float | None = assumption("Return assumed in the contribution", "rate", None,
+        "The basic contribution keeps real assets level at this return. Blank takes the expected return of the "
+        "fund's mix, a reading fitted to the paper's tables.", "a year", -0.02, 0.25, optional=True, per_plan=True)
+    catch_up_above: float | None = assumption("Missed indexation is made good above", "rate", 1.32,
+        "By one point for each point of funding ratio above this. Blank for never.", "funding ratio", 0, 5,
+        optional=True, per_plan=True)
+# fmt: on
 
-_ACCOUNT = Section("The member and the account", (
-    Field("years", "Years to retirement", "integer", 40, "The member joins today, and stays until retirement.",
-          "years", 2, 60, per_plan=True),
-    Field("match", "Contributions to the account", "choice", BOTH,
-          "'exact' pays the fund's contribution of each year and path, and 'average' their overall mean.",
-          choices=(BOTH, *MATCHES), per_plan=True),
-    Field("mixes", "Mixes of the account", "text", None,
-          "Names from the sheet Account mixes, with commas between. Blank for all.", optional=True, per_plan=True),
-    Field("summary_mix", "Mix on the summary", "text", "lifecycle20",
-          "The base plan is always run with it. The contributions of equal utility are for this mix."),
-    Field("account_cost", "Extra cost of the account", "rate", 0.0, "Deducted from its return.", "a year", 0, 0.05,
-          per_plan=True),
-    Field("account_timing", "The account is credited at the year's", "choice", "end",
-          "The fund is paid at the start. 'end' is fitted to the paper's tables, and favours the fund by about 2 "
-          "points of funding ratio.", choices=("end", "start"), per_plan=True),
-    Field("annuity_follows_fund", "Annuity is indexed like the fund", "flag", True,
-          "Yes makes the annuity cheaper by the fund's mean shortfall in indexation. No prices full indexation.",
-          per_plan=True),
-    Field("reference_pension", "Reference pension", "rate", None,
-          "LA and DD utility count shortfalls from this. Blank takes the fully indexed pension.", "of final wage",
-          0, 2, optional=True, per_plan=True),
-))
 
-_ECONOMY = Section("Economy", (
-    Field("discount_rate", "Interest rate", "rate", 0.04, "The return on bonds, and the discount rate.", "a year",
-          0, 0.15, per_plan=True),
-    Field("inflation", "Inflation", "rate", 0.02, "Of prices and wages alike.", "a year", 0, 0.15, per_plan=True),
-    Field("equity_premium", "Equity premium", "rate", 0.03, "The mean return of stocks less the interest rate.",
-          "a year", -0.05, 0.15, per_plan=True),
-    Field("stock_volatility", "Volatility of stocks", "rate", 0.18, "The standard deviation of the yearly return.",
-          "a year", 0, 0.5, per_plan=True),
-    Field("stock_returns", "Distribution of stock returns", "choice", "normal",
-          "'lognormal' has the same mean and volatility, and never loses more than everything.",
-          choices=("normal", "lognormal"), per_plan=True),
-    Field("duration", "Duration of bonds and liabilities", "number", 0.0,
-          "Above 0 the interest rate is drawn anew each year, and bonds, liabilities and the annuity are at market "
-          "value. 0 keeps the rate fixed.", "years", 0, 30, per_plan=True),
-    Field("rate_volatility", "Volatility of the interest rate", "rate", 0.01, "Only for a duration above 0.", "",
-          0, 0.03, per_plan=True),
-    Field("bond_return", "Return on bonds", "choice", "convex",
-          "Only for a duration above 0. 'linear' is the paper's formula, for reproducing its Table 7 only: at long "
-          "durations it drives the liabilities below zero.", choices=("convex", "linear"), per_plan=True),
-))
+_FUND = Section("The fund", fields_of(_Fund))
 
-_SIZE = Section("Size of the fund", (
-    Field("fund_amounts", "Amounts come from", "choice", "entered",
-          "'entered' takes the three amounts below. 'life_table' values a stationary fund instead; choose it when "
-          "you change the interest rate, the accrual or the ages.", choices=("entered", "life_table"), per_plan=True),
-    Field("liabilities", "Liabilities", "number", 52.762, "Only the ratios of these three amounts matter.", "billions",
-          1e-6, 1e15, per_plan=True),
-    Field("wage_bill", "Wage bill", "number", 10.96, "", "billions a year", 1e-6, 1e15, per_plan=True),
-    Field("pension_payments", "Pension payments", "number", 3.10859815,
-          "New rights are those that keep the fund stationary.", "billions a year", 1e-6, 1e15, per_plan=True),
-    Field("accrual_rate", "Accrual rate", "rate", 0.0175, "", "of the wage", 0.001, 0.05, per_plan=True),
-    Field("entry_age", "Entry age of the fund's members", "integer", 25, "For the valuation on the life table.",
-          "years", 15, 60, per_plan=True),
-    Field("retirement_age", "Retirement age", "integer", 65, "", "years", 40, 85, per_plan=True),
-))
 
-_RUN = Section("Simulation", (paths_field(20_000), SEED, base_plan_field("Base")))
+# fmt: off
+class _Account(Assumptions):
+    years: int = assumption("Years to retirement", "integer", 40, "The member joins today, and stays until retirement.",
+        "years", 2, 60, per_plan=True)
+    match: str = assumption("Contributions to the account", "choice", BOTH,
+        "'exact' pays the fund's contribution of each year and path, and 'average' their overall mean.",
+        choices=(BOTH, *MATCHES), per_plan=True)
+    mixes: str | None = assumption("Mixes of the account", "text", None,
+        "Names from the sheet Account mixes, with commas between. Blank for all.", optional=True, per_plan=True)
+    summary_mix: str = assumption("Mix on the summary", "text", "lifecycle20",
+        "The base plan is always run with it. The contributions of equal utility are for this mix.")
+    account_cost: float = assumption("Extra cost of the account", "rate", 0.0, "Deducted from its return.", "a year", 0,
+        0.05, per_plan=True)
+    account_timing: str = assumption("The account is credited at the year's", "choice", "end",
+        "The fund is paid at the start. 'end' is fitted to the paper's tables, and favours the fund by about 2 "
+        "points of funding ratio.", choices=("end", "start"), per_plan=True)
+    annuity_follows_fund: bool = assumption("Annuity is indexed like the fund", "flag", True,
+        "Yes makes the annuity cheaper by the fund's mean shortfall in indexation. No prices full indexation.",
+        per_plan=True)
+    reference_pension: float | None = assumption("Reference pension", "rate", None,
+        "LA and DD utility count shortfalls from this. Blank takes the fully indexed pension.", "of final wage", 0, 2,
+        optional=True, per_plan=True)
+# fmt: on
 
+
+_ACCOUNT = Section("The member and the account", fields_of(_Account))
+
+
+# fmt: off
+class _Economy(Assumptions):
+    discount_rate: float = assumption("Interest rate", "rate", 0.04, "The return on bonds, and the discount rate.",
+        "a year", 0, 0.15, per_plan=True)
+    inflation: float = assumption("Inflation", "rate", 0.02, "Of prices and wages alike.", "a year", 0, 0.15,
+        per_plan=True)
+    equity_premium: float = assumption("Equity premium", "rate", 0.03,
+        "The mean return of stocks less the interest rate.", "a year", -0.05, 0.15, per_plan=True)
+    stock_volatility: float = assumption("Volatility of stocks", "rate", 0.18,
+        "The standard deviation of the yearly return.", "a year", 0, 0.5, per_plan=True)
+    stock_returns: str = assumption("Distribution of stock returns", "choice", "normal",
+        "'lognormal' has the same mean and volatility, and never loses more than everything.",
+        choices=("normal", "lognormal"), per_plan=True)
+    duration: float = assumption("Duration of bonds and liabilities", "number", 0.0,
+        "Above 0 the interest rate is drawn anew each year, and bonds, liabilities and the annuity are at market "
+        "value. 0 keeps the rate fixed.", "years", 0, 30, per_plan=True)
+    rate_volatility: float = assumption("Volatility of the interest rate", "rate", 0.01, "Only for a duration above 0.",
+        "", 0, 0.03, per_plan=True)
+    bond_return: str = assumption("Return on bonds", "choice", "convex",
+        "Only for a duration above 0. 'linear' is the paper's formula, for reproducing its Table 7 only: at long "
+        "durations it drives the liabilities below zero.", choices=("convex", "linear"), per_plan=True)
+# fmt: on
+
+
+_ECONOMY = Section("Economy", fields_of(_Economy))
+
+
+# fmt: off
+class _Size(Assumptions):
+    fund_amounts: str = assumption("Amounts come from", "choice", "entered",
+        "'entered' takes the three amounts below. 'life_table' values a stationary fund instead; choose it when "
+        "you change the interest rate, the accrual or the ages.", choices=("entered", "life_table"), per_plan=True)
+    liabilities: float = assumption("Liabilities", "number", 52.762, "Only the ratios of these three amounts matter.",
+        "billions", 1e-6, 1e15, per_plan=True)
+    wage_bill: float = assumption("Wage bill", "number", 10.96, "", "billions a year", 1e-6, 1e15, per_plan=True)
+    pension_payments: float = assumption("Pension payments", "number", 3.10859815,
+        "New rights are those that keep the fund stationary.", "billions a year", 1e-6, 1e15, per_plan=True)
+    accrual_rate: float = assumption("Accrual rate", "rate", 0.0175, "", "of the wage", 0.001, 0.05, per_plan=True)
+    entry_age: int = assumption("Entry age of the fund's members", "integer", 25,
+        "For the valuation on the life table.", "years", 15, 60, per_plan=True)
+    retirement_age: int = assumption("Retirement age", "integer", 65, "", "years", 40, 85, per_plan=True)
+# fmt: on
+
+
+_SIZE = Section("Size of the fund", fields_of(_Size))
+
+
+# fmt: off
+class _Simulation(Assumptions):
+    paths: int = shared(paths_field(20_000))
+    seed: int = shared(SEED)
+    base_plan: str = shared(base_plan_field("Base"))
+# fmt: on
+
+
+_RUN = Section("Simulation", fields_of(_Simulation))
+
+
+# fmt: off
 _PLAN = Field("plan", "Plan", "text", optional=True)
 _OWN_ROWS = "Rows that name a plan replace the others for that plan."
 CONTRIBUTION_LADDER = TableSpec(
@@ -131,6 +163,11 @@ DEATH_RATES = TableSpec(
     ),
 )
 # fmt: on
+
+
+class StationaryAssumptions(_Fund, _Account, _Economy, _Size, _Simulation):
+    """All the keys of this study."""
+
 
 SCHEMA = Schema(
     "db-vs-dc",

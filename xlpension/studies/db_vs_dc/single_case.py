@@ -11,6 +11,7 @@ from xlpension.actuarial.utility import Preference
 from xlpension.base.arrays import Floats
 from xlpension.base.errors import CheckFailed, InputError, Location, Problems, closest
 from xlpension.base.execution import Execution
+from xlpension.framework.workbook_writer import assumptions_workbook
 from xlpension.inputs.assumptions import Entry, Inputs
 from xlpension.inputs.numbers import BadValue
 from xlpension.inputs.reader import apply_checks, read_inputs
@@ -25,8 +26,7 @@ from xlpension.studies.db_vs_dc.example import workbook
 from xlpension.studies.db_vs_dc.input_checks import INPUT_CHECKS, misfit
 from xlpension.studies.db_vs_dc.market import RATE_STREAM, STOCK_STREAM, draw_shocks, market, rate_moves
 from xlpension.studies.db_vs_dc.model import NEGLIGIBLE_BREAKDOWN, StationaryFund
-from xlpension.studies.db_vs_dc.schema import AMOUNTS, SCHEMA
-from xlpension.studies.workbook_writer import assumptions_workbook
+from xlpension.studies.db_vs_dc.schema import AMOUNTS, SCHEMA, StationaryAssumptions
 
 MOST_PATHS = 100_000
 _CASE = (
@@ -71,7 +71,7 @@ def min_funding_ratio(
         raise ValueError(f"The member is indifferent at no funding ratio {searched}: {crossing.status}.")
     if crossing.status != DB_ABOVE:
         raise ValueError(f"There is no minimum funding ratio: {crossing.status} {crossing.funding_ratio:.1%}.")
-    if rate_moves(values) and values["bond_return"] != "linear" and fund.breakdown_share() > NEGLIGIBLE_BREAKDOWN:
+    if rate_moves(values) and values.bond_return != "linear" and fund.breakdown_share() > NEGLIGIBLE_BREAKDOWN:
         raise ValueError(
             "The liabilities fall to zero on some paths. Lower the duration or the volatility of the rate."
         )
@@ -92,7 +92,7 @@ def _read(arguments: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _inputs(given: Mapping[str, Any]) -> Inputs:
+def _inputs(given: Mapping[str, Any]) -> Inputs[StationaryAssumptions]:
     """A function cannot warn, so it refuses what the study would warn of."""
     inputs = _defaults().with_entries({key: Entry(value, Location(key), "override") for key, value in given.items()})
     try:
@@ -104,15 +104,15 @@ def _inputs(given: Mapping[str, Any]) -> Inputs:
     return inputs
 
 
-def _fund(inputs: Inputs) -> StationaryFund:
+def _fund(inputs: Inputs[StationaryAssumptions]) -> StationaryFund:
     values = inputs.base
-    draws = partial(_shocks, values["seed"], values["paths"], values["years"])
+    draws = partial(_shocks, values.seed, values.paths, values.years)
     returns = market(values, draws(STOCK_STREAM), draws(RATE_STREAM) if rate_moves(values) else None)
     return StationaryFund(inputs, inputs.plans[0], returns, account_mixes(inputs, values, "mixes")[0])
 
 
 @cache
-def _defaults() -> Inputs:
+def _defaults() -> Inputs[StationaryAssumptions]:
     content = replace(workbook(), reforms=())
     return read_inputs(workbook_from_bytes(assumptions_workbook(content), content.title), SCHEMA, (), {})
 

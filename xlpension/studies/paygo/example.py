@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from xlpension.alm.economy.mortality_history import us_history
+from xlpension.framework.study import Reform, WorkbookContent
 from xlpension.scenarios.lee_carter import fit_lee_carter
-from xlpension.studies.mortality_history import us_history
 from xlpension.studies.paygo.schema import GERMAN, NOTIONAL, SCHEMA, US
-from xlpension.studies.study import Reform, WorkbookContent
 
 _SYMMETRIC = {"system": NOTIONAL, "brake": "symmetric"}
 REFORMS = (

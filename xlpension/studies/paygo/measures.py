@@ -9,10 +9,10 @@ from xlpension.base.arrays import Floats
 from xlpension.inputs.assumptions import Inputs, Plan
 from xlpension.measures.jackknife import Estimate, ratio_of_sums, std_errors, without_each
 from xlpension.measures.percentiles import summarise
-from xlpension.studies.paygo.cohorts import BY_SIZE, WEIGHTINGS
-from xlpension.studies.paygo.preferences import NEUTRAL, Preference
-from xlpension.studies.paygo.schema import NOTIONAL
-from xlpension.studies.paygo.simulation import PlanPaths, Simulation, Valued
+from xlpension.studies.paygo.model.cohorts import BY_SIZE, WEIGHTINGS
+from xlpension.studies.paygo.model.preferences import NEUTRAL, Preference
+from xlpension.studies.paygo.model.simulation import PlanPaths, Simulation, Valued
+from xlpension.studies.paygo.schema import NOTIONAL, PaygoAssumptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,23 +92,23 @@ def _variances(name: str, simulation: Simulation, values: Floats, weights: Float
     return variances
 
 
-def builds_fund_by_design(plan: Plan) -> bool:
+def builds_fund_by_design(plan: Plan[PaygoAssumptions]) -> bool:
     values = plan.values
-    return values["system"] == NOTIONAL and (values["brake"] == "asymmetric" or values["brake_strength"] == 0)
+    return values.system == NOTIONAL and (values.brake == "asymmetric" or values.brake_strength == 0)
 
 
-def welfare_reference(inputs: Inputs) -> int:
+def welfare_reference(inputs: Inputs[PaygoAssumptions]) -> int:
     """The plan whose use of the fund the others are put level with. The paper's has a full symmetric brake."""
 
     def rank(number: int) -> tuple[bool, bool]:
         plan = inputs.plans[number]
-        full_brake = plan.values["system"] == NOTIONAL and plan.values["brake_strength"] == 1
+        full_brake = plan.values.system == NOTIONAL and plan.values.brake_strength == 1
         return builds_fund_by_design(plan), not full_brake
 
     return min(range(len(inputs.plans)), key=rank)
 
 
-def adjusted_welfare(inputs: Inputs, measured: Sequence[PlanMeasures]) -> list[dict[str, Estimate]]:
+def adjusted_welfare(inputs: Inputs[PaygoAssumptions], measured: Sequence[PlanMeasures]) -> list[dict[str, Estimate]]:
     """Social welfare without the differences that come from running the fund down or up by chance."""
     reference, adjusted = measured[welfare_reference(inputs)].welfare["risk_neutral"], []
     for plan, own in zip(inputs.plans, measured, strict=True):

@@ -8,10 +8,11 @@ import pandas as pd
 
 from xlpension.base.arrays import Floats
 from xlpension.base.execution import Execution
+from xlpension.framework.runner import run_content
+from xlpension.framework.validation import NOT_REPRODUCED, Comparison, validation_table
 from xlpension.studies.paygo.example import workbook
 from xlpension.studies.paygo.published_figures import BIASED, NOT_MET, SYSTEMS, TABLE_1, TABLE_2, TABLE_3, Row
-from xlpension.studies.runner import run_content
-from xlpension.studies.validation import NOT_REPRODUCED, Comparison, validation_table
+from xlpension.studies.paygo.study import STUDY
 
 SEEDS = (1, 2, 3, 4, 5)  # one run will not do, because utility has heavy tails
 WITH_BIAS = "reproduced with a known bias"
@@ -31,7 +32,7 @@ Figures = Mapping[tuple[str, str], Floats]  # by reference and row, with an entr
 
 def validate(execution: Execution) -> pd.DataFrame:
     content = workbook()
-    runs = [run_content(content, execution.part(1 / len(SEEDS)), seed=seed).tables for seed in SEEDS]
+    runs = [run_content(STUDY, content, execution.part(1 / len(SEEDS)), seed=seed).tables for seed in SEEDS]
     return compare([as_published(tables) for tables in runs])
 
 

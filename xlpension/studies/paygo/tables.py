@@ -6,21 +6,21 @@ import numpy as np
 import pandas as pd
 
 from xlpension.base.arrays import Floats
-from xlpension.inputs.assumptions import Assumptions, Inputs
+from xlpension.inputs.assumptions import Inputs
 from xlpension.measures.jackknife import Estimate
 from xlpension.measures.percentiles import summarise
-from xlpension.studies.paygo.cohorts import WEIGHTINGS
-from xlpension.studies.paygo.country import Country
 from xlpension.studies.paygo.measures import PlanMeasures, adjusted_welfare
-from xlpension.studies.paygo.preferences import preferences
-from xlpension.studies.paygo.schema import GERMAN, US
-from xlpension.studies.paygo.simulation import Simulation
+from xlpension.studies.paygo.model.cohorts import WEIGHTINGS
+from xlpension.studies.paygo.model.country import Country
+from xlpension.studies.paygo.model.preferences import preferences
+from xlpension.studies.paygo.model.simulation import Simulation
+from xlpension.studies.paygo.schema import GERMAN, US, PaygoAssumptions
 
 _ROUNDING = 1e-12
 _HEAVY_FROM_AVERSION, _HEAVY_BELOW_SHARE = 5, 0.05
 
 
-def heavy_tailed(values: Assumptions, simulation: Simulation) -> list[str]:
+def heavy_tailed(values: PaygoAssumptions, simulation: Simulation) -> list[str]:
     """The measures of utility that rest on a few paths with very low wages."""
     shares = simulation.discounting.effective_paths
     return [
@@ -32,7 +32,7 @@ def heavy_tailed(values: Assumptions, simulation: Simulation) -> list[str]:
 
 
 def result_tables(
-    inputs: Inputs,
+    inputs: Inputs[PaygoAssumptions],
     country: Country,
     simulation: Simulation,
     measured: Sequence[PlanMeasures],
@@ -41,7 +41,7 @@ def result_tables(
     names, heavy = [plan.name for plan in inputs.plans], heavy_tailed(inputs.base, simulation)
     cohort = {weighting: [own.cohort[weighting] for own in measured] for weighting in WEIGHTINGS}
     welfare = {"unadjusted": [own.welfare for own in measured], "adjusted": adjusted_welfare(inputs, measured)}
-    dependency = summarise(simulation.survey.totals.dependency_ratio[-inputs.base["years"] :])
+    dependency = summarise(simulation.survey.totals.dependency_ratio[-inputs.base.years :])
     return {
         "cohort_measures": pd.DataFrame(_estimates(names, "weighting", cohort, heavy))
         .query(
@@ -50,7 +50,7 @@ def result_tables(
         .reset_index(drop=True),
         "social_welfare": pd.DataFrame(_estimates(names, "panel", welfare, heavy)),
         **{name: _stacked(names, "year", [own[name] for own in fans]) for name in fans[0]},
-        "dependency_ratio": pd.DataFrame({"year": np.arange(inputs.base["years"]), **dependency}),
+        "dependency_ratio": pd.DataFrame({"year": np.arange(inputs.base.years), **dependency}),
         "npv_by_cohort": _stacked(names, "birth_year", [own.npv_by_cohort for own in measured]),
         "systems": _systems(inputs, simulation),
         **_country_tables(country),
@@ -84,7 +84,7 @@ def _stacked(names: Sequence[str], key: str, summaries: Sequence[Mapping[str, Fl
     return pd.concat(frames, ignore_index=True)
 
 
-def _systems(inputs: Inputs, simulation: Simulation) -> pd.DataFrame:
+def _systems(inputs: Inputs[PaygoAssumptions], simulation: Simulation) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "plan": plan.name,
@@ -99,15 +99,15 @@ def _systems(inputs: Inputs, simulation: Simulation) -> pd.DataFrame:
     )
 
 
-def rules_in_words(values: Assumptions) -> str:
-    if values["system"] == US:
-        share = values["adjustment_share"]
-        return "US, " + {0: "benefits adjust", 1: "taxes adjust"}.get(share, f"{100 * share:.4g}% on taxes")
-    if values["system"] == GERMAN:
-        return f"German, weight {100 * values['sustainability_weight']:.4g}%"
-    strength = values["brake_strength"]
-    brake = f"{values['brake']} brake {100 * strength:.4g}%" if strength else "no brake"
-    return f"Notional on {values['account_index']}, {brake}"
+def rules_in_words(values: PaygoAssumptions) -> str:
+    if values.system == US:
+        share = values.adjustment_share
+        return "US, " + {0.0: "benefits adjust", 1.0: "taxes adjust"}.get(share, f"{100 * share:.4g}% on taxes")
+    if values.system == GERMAN:
+        return f"German, weight {100 * values.sustainability_weight:.4g}%"
+    strength = values.brake_strength
+    brake = f"{values.brake} brake {100 * strength:.4g}%" if strength else "no brake"
+    return f"Notional on {values.account_index}, {brake}"
 
 
 def _country_tables(country: Country) -> dict[str, pd.DataFrame]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from xlpension.studies.funded.us_estimates import CURVE_ROWS, VAR_ROWS
-from xlpension.studies.study import Reform, WorkbookContent
-from xlpension.studies.supervisors.us.fields import US_EXAMPLE_RATES
+from xlpension.alm.economy.us_estimates import CURVE_ROWS, VAR_ROWS
+from xlpension.framework.study import Reform, WorkbookContent
+from xlpension.regimes.us.assumptions import US_EXAMPLE_RATES
 from xlpension.studies.us_state_plan.schema import SCHEMA
 
 REFORMS = (

@@ -5,28 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlpension.base.arrays import Floats, Integers
-from xlpension.base.errors import Problems, refuse
-from xlpension.inputs.assumptions import Assumptions, Inputs
+from xlpension.base.errors import InputWarning, Problems, refuse
+from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.tables import InputTable
-from xlpension.studies.us_state_plan.schema import FORMULA_TERMS, SEXES
+from xlpension.studies.us_state_plan.schema import FORMULA_TERMS, SEXES, StatePlanAssumptions
 from xlpension.valuation.full_career import Membership, cohort_ages, project_members
 
 
-def longest_careers(inputs: Inputs) -> Assumptions:
+def longest_careers(inputs: Inputs[StatePlanAssumptions]) -> StatePlanAssumptions:
     """The plan with the highest retirement age, up to which the pay scale is needed."""
-    return max((plan.values for plan in inputs.plans), key=lambda values: values["retirement_age"])
+    return max((plan.values for plan in inputs.plans), key=lambda values: values.retirement_age)
 
 
-def membership(inputs: Inputs, last_working_age: int) -> Membership:
+def membership(inputs: Inputs[StatePlanAssumptions], last_working_age: int) -> Membership:
     base, chances = inputs.base, survival(inputs)
-    members = project_members(population(inputs), chances, base["entry_age"], base["entrant_growth"])
+    members = project_members(population(inputs), chances, base.entry_age, base.entrant_growth)
     return Membership(
-        base["entry_age"],
-        base["retirement_age"],
+        base.entry_age,
+        base.retirement_age,
         chances,
         members,
         pay_scale(inputs, last_working_age),
-        base["wage_growth"],
+        base.wage_growth,
     )
 
 
@@ -47,38 +47,36 @@ def by_age(table: InputTable, key: str, first_age: int, last_age: int) -> Floats
     return np.where(growing > 0, growing, np.interp(ages, given_ages, given))
 
 
-def population(inputs: Inputs) -> Floats:
+def population(inputs: Inputs[StatePlanAssumptions]) -> Floats:
     """(sexes, ages), scaled to the number of members."""
     base, table = inputs.base, inputs.table("population")
-    people = np.array([by_age(table, sex, 0, base["last_age"]) for sex in SEXES])
+    people = np.array([by_age(table, sex, 0, base.last_age) for sex in SEXES])
     for sex, counts in zip(SEXES, people, strict=True):
-        if not counts[: base["entry_age"] + 1].all():
+        if not counts[: base.entry_age + 1].all():
             cause = f"An age up to the entry age has no {sex}s, so entrants cannot be projected."
             raise refuse(table.where(table[sex].index(0), sex), cause, "Enter a count above zero.")
-    return people if base["members"] is None else people * base["members"] / people[:, base["entry_age"] :].sum()
+    return people if base.members is None else people * base.members / people[:, base.entry_age :].sum()
 
 
-def pay_scale(inputs: Inputs, last_working_age: int) -> Floats:
+def pay_scale(inputs: Inputs[StatePlanAssumptions], last_working_age: int) -> Floats:
     base = inputs.base
-    ages = np.arange(base["last_age"] + 1)
-    if base["career_growth"] is not None:
-        return (1 + base["career_growth"]) ** (ages - base["entry_age"]).astype(float)
-    pay = by_age(inputs.table("pay_scale"), "pay", base["entry_age"], last_working_age)
-    return pay[np.minimum(ages, last_working_age)] / pay[min(base["entry_age"], last_working_age)]
+    ages = np.arange(base.last_age + 1)
+    if base.career_growth is not None:
+        return (1 + base.career_growth) ** (ages - base.entry_age).astype(float)
+    pay = by_age(inputs.table("pay_scale"), "pay", base.entry_age, last_working_age)
+    return pay[np.minimum(ages, last_working_age)] / pay[min(base.entry_age, last_working_age)]
 
 
-def survival(inputs: Inputs) -> Floats:
+def survival(inputs: Inputs[StatePlanAssumptions]) -> Floats:
     """The chance of living another year: (sexes, cohorts, ages)."""
-    if inputs.base["mortality"] == "table":
-        return _table_survival(inputs.table("life_table"), _birth_years(inputs), inputs.base["last_age"])
-    return _formula_survival(inputs.table("mortality_formula"), _birth_years(inputs), inputs.base["last_age"])
+    if inputs.base.mortality == "table":
+        return _table_survival(inputs.table("life_table"), _birth_years(inputs), inputs.base.last_age)
+    return _formula_survival(inputs.table("mortality_formula"), _birth_years(inputs), inputs.base.last_age)
 
 
-def _birth_years(inputs: Inputs) -> Integers:
+def _birth_years(inputs: Inputs[StatePlanAssumptions]) -> Integers:
     base = inputs.base
-    return base["valuation_year"] - cohort_ages(
-        min(base["entry_age"], base["last_age"]), base["last_age"], base["years"]
-    )
+    return base.valuation_year - cohort_ages(min(base.entry_age, base.last_age), base.last_age, base.years)
 
 
 def _formula_survival(table: InputTable, birth_years: Integers, last_age: int) -> Floats:
@@ -129,14 +127,26 @@ def _table_survival(table: InputTable, birth_years: Integers, last_age: int) -> 
     return chances
 
 
-def member_warnings(inputs: Inputs) -> Iterator[str]:
+def member_warnings(inputs: Inputs[StatePlanAssumptions]) -> Iterator[InputWarning]:
     base, given, needed = inputs.base, inputs.table("life_table")["birth_year"], _birth_years(inputs)
-    if base["mortality"] == "formula" and given:
-        yield "The life table is not used, because mortality is 'formula'."
+    if base.mortality == "formula" and given:
+        yield InputWarning(
+            inputs.base.where("mortality"),
+            "The life table is not used, because mortality is 'formula'.",
+            "Choose the table, or clear that sheet.",
+        )
     elif given and (min(given) > needed.min() or max(given) < needed.max()):
         yield (
-            f"Members are born from {needed.min()} to {needed.max()}, but the life table covers {min(given)} to "
-            f"{max(given)}. The others get the nearest birth year's mortality."
+            InputWarning(
+                inputs.base.where("mortality"),
+                f"Members are born from {needed.min()} to {needed.max()}, but the life table covers {min(given)} to "
+                f"{max(given)}. The others get the nearest birth year's mortality.",
+                "Extend the table, if you can.",
+            )
         )
-    if base["career_growth"] is not None and len(inputs.table("pay_scale")):
-        yield "The pay scale is not used, because career_growth is filled in."
+    if base.career_growth is not None and len(inputs.table("pay_scale")):
+        yield InputWarning(
+            inputs.base.where("career_growth"),
+            "The pay scale is not used, because career_growth is filled in.",
+            "Clear one of the two.",
+        )

@@ -8,11 +8,12 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from xlpension.alm.simulation.values import GROUPS
 from xlpension.base.execution import Execution
-from xlpension.studies.funded.values import GROUPS
-from xlpension.studies.runner import run_content
+from xlpension.framework.runner import run_content
+from xlpension.framework.validation import NOT_REPRODUCED, Comparison, validation_table
 from xlpension.studies.us_state_plan.example import workbook
-from xlpension.studies.validation import NOT_REPRODUCED, Comparison, validation_table
+from xlpension.studies.us_state_plan.study import STUDY
 
 _PLANS = ("0.0", "1.1", "1.2", "1.3", "1.4", "2.1", "2.2", "3.1", "3.2")
 _GROUP_CODES = dict(zip(("PY", "PO", "TY", "TO", "R"), GROUPS, strict=True))
@@ -87,7 +88,7 @@ _IMPLIED_BASE_VALUES = (1181, 5748, -2101, -2103, -129)
 
 
 def validate(execution: Execution) -> pd.DataFrame:
-    return compare(run_content(workbook(), execution).tables)
+    return compare(run_content(STUDY, workbook(), execution).tables)
 
 
 def compare(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

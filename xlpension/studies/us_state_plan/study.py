@@ -4,23 +4,28 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from xlpension.alm.economy.scenario_tests import drift_warnings
+from xlpension.alm.economy.var import var_economy
+from xlpension.alm.economy.var_basis import parameters_table, value_basis, var_warnings
+from xlpension.alm.policy.assets import far_from_market
+from xlpension.alm.sheets.outlook import PLAN, Captions, economy_sheet, funded_sheets
+from xlpension.alm.simulation.paths import simulate
+from xlpension.alm.study import FundedStudy
+from xlpension.base.errors import InputWarning
 from xlpension.base.execution import Execution
+from xlpension.framework.common_fields import MONEY_UNITS, money_words
+from xlpension.framework.study import Findings
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.idle_settings import idle_warnings
-from xlpension.inputs.memo import shared_memo
+from xlpension.inputs.memo import remembered
+from xlpension.regimes.us.report import us_supervisor
 from xlpension.report.exhibits import COUNT, PERCENT_2, TEXT, Column, Sheet, Table, money_format
-from xlpension.studies.common_fields import MONEY_UNITS, money_words
-from xlpension.studies.funded.asset_inputs import far_from_market
-from xlpension.studies.funded.exhibits import PLAN, Captions, economy_sheet, funded_sheets
-from xlpension.studies.funded.scenario_tests import drift_warnings
-from xlpension.studies.funded.simulation import simulate
-from xlpension.studies.funded.var_basis import parameters_table, value_basis, var_warnings
-from xlpension.studies.funded.var_inputs import var_economy
-from xlpension.studies.study import Findings, Study
 from xlpension.studies.us_state_plan.input_checks import INPUT_CHECKS, USED_ONLY_BY
 from xlpension.studies.us_state_plan.members import member_warnings
+from xlpension.studies.us_state_plan.methods import limits, methods
 from xlpension.studies.us_state_plan.model import VALUATION_KEYS, funded_model, state_plan
-from xlpension.studies.us_state_plan.schema import SCHEMA
+from xlpension.studies.us_state_plan.public_plan import public_plan
+from xlpension.studies.us_state_plan.schema import SCHEMA, StatePlanAssumptions
 
 _MEASURES = {
     "members": "Members",
@@ -37,12 +42,12 @@ _MEASURES = {
 _PLAUSIBLE_FUNDING = (0.1, 3.0)
 
 
-def run(inputs: Inputs, execution: Execution) -> Findings:
-    base, memo = inputs.base, shared_memo(inputs)
-    plan, economy = state_plan(inputs, memo), memo.get(var_economy, inputs)
-    simulated = simulate(funded_model(inputs, memo), base.where("paths"), execution)
+def run(inputs: Inputs[StatePlanAssumptions], execution: Execution) -> Findings:
+    base = inputs.base
+    plan, economy = state_plan(inputs), remembered(var_economy, inputs)
+    simulated = simulate(funded_model(inputs), base.where("paths"), execution)
 
-    entry_pay = plan.entry_pay * MONEY_UNITS[base["money_unit"]]
+    entry_pay = plan.entry_pay * MONEY_UNITS[base.money_unit]
     valuations = {entry.name: _with_totals(plan.valuation(entry.values).measures, entry_pay) for entry in inputs.plans}
     by_group = valuations[inputs.plans[0].name]
     parameters = parameters_table(inputs, economy.model)
@@ -58,9 +63,9 @@ def run(inputs: Inputs, execution: Execution) -> Findings:
         title="US state plan: summary",
         plans={entry.name: entry.description for entry in inputs.plans},
         money=money_words(base),
-        paths=base["paths"],
-        report_year=min(base["report_year"], base["years"]),
-        young_below=base["entry_age"],
+        paths=base.paths,
+        report_year=min(base.report_year, base.years),
+        young_below=base.entry_age,
         value_basis=value_basis(inputs, economy.model),
     )
     sheets = [
@@ -71,8 +76,7 @@ def run(inputs: Inputs, execution: Execution) -> Findings:
     warnings = [
         *simulated.warnings,
         *var_warnings(inputs, tables["economy"]),
-        *drift_warnings(tables["economy"], {"Wage growth": base["wage_growth"]}),
-        *input_warnings(inputs),
+        *drift_warnings(tables["economy"], {"Wage growth": base.wage_growth}),
     ]
     return Findings(tables, sheets, simulated.checks, warnings)
 
@@ -83,19 +87,26 @@ def _with_totals(groups: Mapping[str, Mapping[str, float]], entry_pay: float) ->
     return {**groups, "all": total}
 
 
-def input_warnings(inputs: Inputs) -> Iterator[str]:
-    groups = state_plan(inputs, shared_memo(inputs)).valuation(inputs.base).measures.values()
-    assets, liability = inputs.base["initial_assets"], sum(group.get("accrued_liability", 0.0) for group in groups)
+def input_warnings(inputs: Inputs[StatePlanAssumptions]) -> Iterator[InputWarning]:
+    groups = state_plan(inputs).valuation(inputs.base).measures.values()
+    assets, liability = inputs.base.initial_assets, sum(group.get("accrued_liability", 0.0) for group in groups)
     if not _PLAUSIBLE_FUNDING[0] <= assets / liability <= _PLAUSIBLE_FUNDING[1]:
-        yield f"Assets are {assets / liability:.1%} of the liability today. Check that both are in the money unit."
+        yield InputWarning(
+            inputs.base.where("initial_assets"),
+            f"Assets are {assets / liability:.1%} of the liability today.",
+            "Check that both are in the money unit.",
+        )
     yield from far_from_market(inputs.base, "initial_actuarial_assets", assets)
     saved = inputs.base.as_saved()
     if (moved := [key for key in VALUATION_KEYS if inputs.base[key] != saved[key]]) and inputs.base[
         "initial_liability"
     ]:
         yield (
-            f"The override of {', '.join(moved)} leaves today's liability as entered, because pay is scaled to it. "
-            "To see the liability move, make the change on the sheet Plans."
+            InputWarning(
+                inputs.base.where(moved[0]),
+                f"The override of {', '.join(moved)} leaves today's liability as entered, because pay is scaled to it.",
+                "To see the liability move, make the change on the sheet Plans.",
+            )
         )
     yield from member_warnings(inputs)
     yield from idle_warnings(inputs, USED_ONLY_BY)
@@ -113,4 +124,13 @@ def _valuation_sheet(by_group: Mapping[str, Mapping[str, float]], by_plan: pd.Da
     return Sheet("Valuation", "Valuation", subtitle, tables)
 
 
-STUDY = Study(SCHEMA, INPUT_CHECKS, run, funded_model, input_warnings)
+STUDY = FundedStudy(
+    schema=SCHEMA,
+    input_checks=INPUT_CHECKS,
+    input_warnings=input_warnings,
+    run=run,
+    funded_model=funded_model,
+    methods=methods,
+    limits=limits,
+    supervisors={"us": us_supervisor(public_plan, run)},
+)

@@ -1,0 +1,1 @@
+"""A plan's scenarios, from the assumptions and sheets that describe them."""

@@ -1,0 +1,107 @@
+"""What the scenarios look like, and whether the risk-neutral ones give today's prices."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from xlpension.base.arrays import Floats
+from xlpension.base.compiled import compiled
+from xlpension.base.errors import InputWarning, Location
+from xlpension.base.vector_math import dot, total
+from xlpension.scenarios.economy import ExactPrices, Scenarios
+
+_TEST_YEARS = (1, 10, 30)
+_SUSPECT_STD_ERRORS = 4.5
+_FAR_FROM_ASSUMED = 0.01
+
+
+def yearly_moments(block: Scenarios) -> Floats:
+    """Sums (2, series, years) over paths of each yearly rate and its square: asset classes, inflation, wages."""
+    sums = np.empty((2, len(block.returns) + 2, len(block.inflation)))
+    for series, growth in enumerate([*block.returns, block.inflation, block.wage_growth]):
+        _sum_rates(growth, sums[0, series], sums[1, series], np.empty(growth.shape[1]))
+    return sums
+
+
+@compiled
+def _sum_rates(growth: Floats, sums: Floats, squares: Floats, rates: Floats) -> None:
+    half_years = growth.shape[0] > sums.size
+    for year in range(sums.size):
+        for path in range(rates.size):
+            rates[path] = (
+                growth[2 * year, path] * growth[2 * year + 1, path] if half_years else growth[year, path]
+            ) - 1
+        sums[year], squares[year] = total(rates), dot(rates, rates)
+
+
+def economy_table(block_moments: Sequence[Floats], paths: int, asset_classes: Sequence[str]) -> pd.DataFrame:
+    mean, square = np.sum(block_moments, axis=0) / paths
+    return pd.DataFrame(
+        {
+            "series": [*asset_classes, "Inflation", "Wage growth"],
+            "mean": mean.mean(axis=1),
+            "volatility": np.sqrt(np.maximum(square.mean(axis=1) - mean.mean(axis=1) ** 2, 0)),
+            "mean_first_decade": mean[:, :10].mean(axis=1),
+            "mean_last_decade": mean[:, -10:].mean(axis=1),
+        }
+    )
+
+
+def drift_warnings(economy: pd.DataFrame, assumed: Mapping[str, float]) -> Iterator[InputWarning]:
+    """`assumed` are the valuation's rates, by their series in the `economy_table`."""
+    means = dict(zip(economy["series"], economy["mean"], strict=True))
+    for series, rate in assumed.items():
+        if abs(means[series] - rate) > _FAR_FROM_ASSUMED:
+            yield (
+                InputWarning(
+                    Location(series),
+                    f"{series} averages {means[series]:.1%} on the paths and the valuation assumes {rate:.1%}, so "
+                    "the plan has gains or losses year after year.",
+                    "If that is not meant, bring the two into line.",
+                )
+            )
+
+
+def _test_years(horizon: int) -> list[int]:
+    return [*(year for year in _TEST_YEARS if year < horizon), horizon]
+
+
+def discounted_claims(block: Scenarios) -> Floats:
+    """(claims, test years, paths): 1, the price index, the wage index and each asset class, discounted."""
+    years = _test_years(len(block.inflation))
+
+    def grown(growth: Floats, steps: int) -> Floats:
+        spans = zip([0, *years], years, strict=False)
+        return np.cumprod([growth[steps * start : steps * end].prod(axis=0) for start, end in spans], axis=0)
+
+    discount = block.discount[[2 * year for year in years]]
+    assets = (grown(growth, 2 if block.has_half_years else 1) for growth in block.returns)
+    indices = [grown(block.inflation, 1), grown(block.wage_growth, 1), *assets]
+    return np.array([discount, *(discount * index for index in indices)])
+
+
+def martingale_table(claims: Sequence[Floats], exact: ExactPrices, asset_classes: Sequence[str]) -> pd.DataFrame:
+    samples = np.concatenate(claims, axis=2)
+    years = _test_years(exact.nominal.size - 1)
+    names = ["Nominal bond", "Price index", "Wage index", *asset_classes]
+    known = [exact.nominal[years], exact.price_index[years], exact.wage_index[years]]
+    prices = np.array([*known, *np.ones((len(asset_classes), len(years)))])
+    simulated, std_error = samples.mean(axis=2), samples.std(axis=2, ddof=1) / np.sqrt(samples.shape[2])
+    # In logs, because a mean of skewed payoffs that falls short also has too small an error.
+    gap = np.log(simulated / prices) / np.maximum(std_error / simulated, exact.precision)
+    columns = {"exact": prices, "simulated": simulated, "std_error": std_error, "gap_in_std_errors": gap}
+    frame = pd.DataFrame({"claim": np.repeat(names, len(years)), "year": years * len(names)})
+    frame = frame.assign(**{key: values.ravel() for key, values in columns.items()})
+    frame = frame.assign(status=np.where(np.abs(gap.ravel()) <= _SUSPECT_STD_ERRORS, "passed", "suspect"))
+    return frame[frame["exact"].notna()].reset_index(drop=True)
+
+
+def martingale_warnings(table: pd.DataFrame) -> list[InputWarning]:
+    suspect = table[table["status"] != "passed"]
+    listed = ", ".join(f"{claim.lower()} in year {year}" for claim, year in suspect[["claim", "year"]].to_numpy()[:4])
+    cause = f"The risk-neutral paths miss today's prices ({listed}), so values are unreliable."
+    remedy = (
+        "Use more paths. If they are from a file, check that it is a risk-neutral set whose factors discount to today."
+    )
+    return [InputWarning(Location("Martingale tests"), cause, remedy)] if len(suspect) else []

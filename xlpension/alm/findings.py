@@ -1,0 +1,44 @@
+"""Projects a funded plan, measures the outcome and reports it."""
+
+from xlpension.alm.economy.choice import (
+    path_warnings,
+)
+from xlpension.alm.model import PlanModel
+from xlpension.alm.schema import FundingAssumptions
+from xlpension.alm.set_paths import funding_periods, stresses_of
+from xlpension.alm.sheets.funding import mixes_table, plan_sheets, position_sheet
+from xlpension.alm.sheets.outlook import Captions, economy_sheet, funded_sheets
+from xlpension.alm.simulation.paths import simulate
+from xlpension.alm.simulation.stress import (
+    on_amortization_payroll,
+)
+from xlpension.base.execution import Execution
+from xlpension.framework.common_fields import money_words
+from xlpension.framework.study import Findings
+from xlpension.inputs.assumptions import Inputs
+from xlpension.scenarios.capital_market import CapitalMarketEconomy
+
+
+def funded_findings(inputs: Inputs[FundingAssumptions], model: PlanModel, title: str, execution: Execution) -> Findings:
+    base, source = inputs.base, model.source
+    simulated = simulate(model, base.where("paths"), execution)
+    tables = simulated.tables | {"stress": stresses_of(inputs, model), "funding_period": funding_periods(inputs, model)}
+    if base.amortization_payroll and model.base.flows.payroll[0] > 0:
+        tables["amortization_payroll_rate"] = on_amortization_payroll(model.funds, tables["stress"])
+    captions = Captions(
+        title=title,
+        plans={plan.name: plan.description for plan in inputs.plans},
+        money=money_words(base),
+        paths=model.paths,
+        report_year=min(base.report_year, base.years),
+        young_below=base.young_below,
+        value_basis=source.value_basis,
+        sponsors=base.sponsors,
+    )
+    market = source.economy.market if isinstance(source.economy, CapitalMarketEconomy) else None
+    details = [mixes_table(model.funds, source.economy.asset_classes, market), *source.details]
+    on_market = bool(model.market_curve) and model.base.flows.accrues_cash_flows
+    summary, *others = funded_sheets(tables, captions, plan_sheets(tables, captions, on_market))
+    sheets = [summary, position_sheet(tables, captions), *others, economy_sheet(tables, captions, details)]
+    warnings = [*simulated.warnings, *path_warnings(inputs, tables["economy"])]
+    return Findings(tables, sheets, simulated.checks, warnings)

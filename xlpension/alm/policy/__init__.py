@@ -1,0 +1,1 @@
+"""A plan's assets, contributions, discounting and steering, from their assumptions."""

@@ -1,0 +1,1 @@
+"""The result sheets that all funded plans share."""

@@ -1,0 +1,1 @@
+"""Runs funds over paths, random or set, and measures and checks what comes out."""

@@ -1,0 +1,103 @@
+"""The one way through: a workbook's grids to inputs, to a study, to results."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from xlpension.base.compiled import announcing_compiles
+from xlpension.base.errors import CheckFailed, InputWarning, Location, refuse
+from xlpension.base.execution import Execution
+from xlpension.framework.audit_trail import (
+    checks_frame,
+    checks_sheet,
+    inputs_frame,
+    inputs_sheets,
+    run_stamp,
+    stamp_sheet,
+)
+from xlpension.framework.study import Check, Findings, Study, WorkbookContent
+from xlpension.framework.workbook_writer import assumptions_workbook
+from xlpension.inputs.assumptions import Inputs
+from xlpension.inputs.assumptions_sheet import AssumptionsSheet
+from xlpension.inputs.cells import Book, plain
+from xlpension.inputs.reader import read_inputs
+from xlpension.inputs.workbook_file import workbook_from_bytes
+from xlpension.report.exhibits import Paragraph, Sheet
+from xlpension.report.results import Results
+
+_FEW_PATHS = 1000
+_MOST_WARNINGS_ON_SUMMARY = 6
+
+
+def read_book(study: Study, book: Book, overrides: Mapping[str, object]) -> Inputs[Any]:
+    typed, location = AssumptionsSheet(book).study()
+    if plain(typed) != plain(study.schema.study):
+        raise refuse(location, f"This is the study {typed}, and not {study.schema.study}.", "Use files of one study.")
+    return read_inputs(book, study.schema, study.input_checks, overrides)
+
+
+def run_content(study: Study, content: WorkbookContent, execution: Execution, **overrides: object) -> Results:
+    """Run a shipped workbook just as if it had been saved and opened."""
+    with announcing_compiles(execution):
+        execution.report("Reading the inputs")
+        book = workbook_from_bytes(assumptions_workbook(content), content.title)
+        return run_inputs(study, read_book(study, book, overrides), execution)
+
+
+def run_inputs(study: Study, inputs: Inputs[Any], execution: Execution) -> Results:
+    if execution.cluster and not (
+        "sweep" in inputs.tables and len(inputs.table("sweep")) and inputs.base["search"] in (None, "sweep")
+    ):
+        raise refuse(
+            Location(f"--cluster {execution.cluster}"),
+            "Only a sweep uses a cluster, and this run has none.",
+            "Leave it out.",
+        )
+    with np.errstate(all="ignore"):  # a figure that is not finite fails a check, which says more
+        findings = study.run(inputs, execution)
+    return complete_findings(inputs, findings, input_warnings(study, inputs))
+
+
+def input_warnings(study: Study, inputs: Inputs[Any]) -> list[InputWarning]:
+    """The one list that a check, a run, a search and an export all give. It needs no random paths."""
+    with np.errstate(all="ignore"):
+        return list(dict.fromkeys([*study.input_warnings(inputs), *_few_paths(inputs), *inputs.warnings]))
+
+
+def complete_findings(inputs: Inputs[Any], findings: Findings, of_inputs: Sequence[InputWarning]) -> Results:
+    """Withhold findings that fail a check. Add the warnings and the audit trail to the others."""
+    require_passed(findings.checks)
+    warnings = list(dict.fromkeys(map(str, [*findings.warnings, *of_inputs])))
+    stamp, checks, used = run_stamp(inputs), checks_frame(findings.checks), inputs_frame(inputs)
+    sheets = [*_with_warnings(findings.sheets, warnings), checks_sheet(checks), *inputs_sheets(inputs, used)]
+    tables = {**findings.tables, "checks": checks, "inputs": used}
+    return Results(tables, [*sheets, stamp_sheet(stamp)], warnings, stamp)
+
+
+def require_passed(checks: Sequence[Check]) -> None:
+    if failed := [check for check in checks if not check.passed]:
+        lines = [f"{c.name} (plan {c.plan}): residual {c.residual:.3g}, limit {c.limit:.3g}" for c in failed[:10]]
+        cause = "The run failed its own checks, so it gives no results. Look for an extreme assumption."
+        raise CheckFailed("\n  ".join([cause, *lines]))
+
+
+def _few_paths(inputs: Inputs[Any]) -> Iterator[InputWarning]:
+    if (paths := inputs.base.get("paths", _FEW_PATHS)) < _FEW_PATHS:
+        cause = f"With only {paths} paths, tails and standard errors are rough."
+        yield InputWarning(
+            inputs.base.where("paths"), cause, f"Use at least {_FEW_PATHS:,} for figures that you report."
+        )
+
+
+def _with_warnings(sheets: Sequence[Sheet], warnings: Sequence[str]) -> list[Sheet]:
+    """Warnings always take one row of the summary, so that its other cells stay where users' formulas point."""
+    summary, *others = sheets
+    shown = list(warnings)
+    if len(shown) > _MOST_WARNINGS_ON_SUMMARY:
+        others.append(Sheet("Warnings", "Warnings", "", [Paragraph(warning, "warning") for warning in warnings]))
+        more = f"The sheet Warnings has {len(shown) - _MOST_WARNINGS_ON_SUMMARY + 1} more."
+        shown = [*shown[: _MOST_WARNINGS_ON_SUMMARY - 1], more]
+    row = Paragraph("\n".join(shown), "warning") if shown else Paragraph("There are no warnings.")
+    return [replace(summary, blocks=[row, *summary.blocks]), *others]

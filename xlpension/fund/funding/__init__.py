@@ -1,0 +1,1 @@
+"""Contributions, amortization and the smoothing of assets."""

@@ -1,0 +1,1 @@
+"""A liability that follows interest rates."""

@@ -1,0 +1,1 @@
+"""Rules that index or cut accrued rights by the funding ratio."""

@@ -1,0 +1,1 @@
+"""Tables as people print and paste them: bands, grids, and rates by age and year."""

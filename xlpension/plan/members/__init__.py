@@ -1,0 +1,1 @@
+"""Reads members, entrants and given cash flows into cells."""

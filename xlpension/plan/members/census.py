@@ -1,0 +1,169 @@
+"""The sheet Census: one row for each member, checked and rounded to whole ages and service."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from xlpension.base.arrays import Flags, Floats
+from xlpension.base.errors import MOST_PROBLEMS_PER_SHEET, InputWarning, Problems
+from xlpension.inputs.tables import InputTable
+from xlpension.plan.names import NO_NAME, Groups, Tiers, hire_days, sex_of
+from xlpension.valuation.ledger import IN_PAYMENT
+from xlpension.valuation.rules import LAST_AGE, YOUNGEST_ENTRY
+
+OLDEST_ACTIVE, OLDEST_CHILD, EARLIEST_START = 100, 20, 35
+_DAYS_A_YEAR = 365.25
+CHILDREN = (
+    f"pensioners aged {OLDEST_CHILD} or less are valued for life; enter a child's pension by its value, as an "
+    "inactive member's account"
+)
+EARLY_STARTS = f"deferred pensions start before age {EARLIEST_START}; leave an age that is not known blank"
+NO_TIER_REMEDY = "Let the hire dates on the sheet Tiers cover it, or name the member's tier."
+
+
+def _days(dates: Sequence[date | None]) -> Floats:
+    return np.array([np.nan if day is None else day.toordinal() for day in dates], float)
+
+
+def _nearest(years: Floats) -> Floats:
+    return np.floor(years + 0.5)
+
+
+def report_rows(table: InputTable, faulty: Flags, key: str, cause: str, remedy: str, problems: Problems) -> None:
+    # Beyond those that are listed, a count is enough.
+    for row in np.flatnonzero(faulty)[: 100 * MOST_PROBLEMS_PER_SHEET]:
+        problems.add(table.where(int(row), key), cause, remedy)
+
+
+def census_rows(
+    table: InputTable, valuation_date: date, groups: Groups, tiers: Tiers, problems: Problems
+) -> pd.DataFrame:
+    """The columns of `members.COLUMNS`."""
+    today, born, hired = valuation_date.toordinal(), _days(table["birth_date"]), _days(table["hire_date"])
+    age = np.where(np.isnan(born), table.numbers("age"), (today - born) / _DAYS_A_YEAR)
+    service = table.numbers("service")
+    service = np.where(np.isnan(service), (today - hired) / _DAYS_A_YEAR, service)
+    status = np.array(table["status"], object)
+    active = status == "active"
+    _check_dates(table, active, age, service, (today - hired) / _DAYS_A_YEAR, problems)
+    _check_amounts(table, status, problems)
+    _check_ids(table, problems)
+
+    by_service = np.where(active, hire_days(valuation_date, np.nan_to_num(service)), -1)
+    age = np.nan_to_num(_nearest(age)).clip(0, LAST_AGE)
+    service = active * np.nan_to_num(_nearest(service)).clip(0, np.maximum(age - YOUNGEST_ENTRY, 0))
+    group, tier = groups.of_members(table, problems), np.array(tiers.names.column(table, "tier", problems), object)
+    by_hire = tiers.of_hires(group, np.where(np.isnan(hired), by_service, hired).astype(np.int64))
+    tier = np.where(tier == NO_NAME, by_hire, tier)
+    in_no_tier = (
+        active & (tier == NO_NAME) & (np.array(group, object) != NO_NAME) & pd.isna(np.array(table["tier"], object))
+    )
+    report_rows(table, in_no_tier, "hire_date", "The member's hire date is in no tier.", NO_TIER_REMEDY, problems)
+    pension = table.numbers("pension")
+    # Administration systems write 0 where a member has an account and no pension yet.
+    only_account = (status == "deferred") & (pension == 0) & (table.numbers("account") > 0)
+    pension = np.where(only_account | (status == "refund_due"), np.nan, pension)
+    return pd.DataFrame(
+        {
+            "group": pd.Series(group, dtype=object),
+            "tier": pd.Series(tier, dtype=object),
+            "status": pd.Series(status, dtype=object),
+            "sex": pd.Series(list(map(sex_of, table["sex"])), dtype=object),
+            "age": age,
+            "service": service,
+            **{key: np.where(active, np.nan, table.numbers(key)) for key in ("start_age", "cola", "survivor_share")},
+            "members": 1.0,
+            "pay": active * np.nan_to_num(table.numbers("pay")),
+            "pension": pension,
+            "full_time": np.nan_to_num(table.numbers("part_time"), nan=1.0),
+            "amount": np.where(~active & np.isnan(pension), table.numbers("account"), 0.0),
+        }
+    )
+
+
+def _check_dates(
+    table: InputTable, active: Flags, age: Floats, service: Floats, since_hire: Floats, problems: Problems
+) -> None:
+    mend, entry = "Correct the date; look out for day and month swapped, and for two-digit years.", YOUNGEST_ENTRY
+    early = since_hire > age - entry
+    faults = (
+        (np.isnan(age), "birth_date", "The member has no birth date.", "Enter it, or the age."),
+        (age < 0, "birth_date", "The birth date is after the valuation date.", mend),
+        (age > np.where(active, OLDEST_ACTIVE, LAST_AGE), "birth_date", "The member is too old for this status.", mend),
+        ((age >= 0) & (since_hire > age), "hire_date", "The hire date is before the birth date.", mend),
+        (active & early & (since_hire <= age), "hire_date", f"The member was hired before age {entry}.", mend),
+        (active & (since_hire < -1 / _DAYS_A_YEAR), "hire_date", "The hire date is after the valuation date.", mend),
+        (active & np.isnan(service), "hire_date", "The active member has no hire date.", "Enter it, or the service."),
+        (active & ~early & (service > age - entry), "service", f"The service began before age {entry}.", "Correct it."),
+    )
+    for faulty, key, cause, remedy in faults:
+        report_rows(table, faulty, key, cause, remedy, problems)
+
+
+def _check_amounts(table: InputTable, status: np.ndarray, problems: Problems) -> None:
+    no_pay, no_pension, no_account = (np.isnan(table.numbers(key)) for key in ("pay", "pension", "account"))
+    in_payment = pd.Series(status, dtype=object).isin(IN_PAYMENT).to_numpy()
+    faults = (
+        ((status == "active") & no_pay, "pay", "The active member has no pay.", "Enter the pay for a year."),
+        (in_payment & no_pension, "pension", "The pensioner has no pension.", "Enter the pension for a year."),
+        (
+            (status == "deferred") & no_pension & no_account,
+            "pension",
+            "The member has no pension.",
+            "Enter it, or the account.",
+        ),
+        ((status == "refund_due") & no_account, "account", "The member has no account balance.", "Enter it."),
+    )
+    for faulty, key, cause, remedy in faults:
+        report_rows(table, faulty, key, cause, remedy, problems)
+
+
+def _check_ids(table: InputTable, problems: Problems) -> None:
+    first_rows: dict[str, int] = {}
+    for row, member in enumerate(table["id"]):
+        if member is not None and (first := first_rows.setdefault(member, row)) != row:
+            cause = f"The member {member[:60]!r} is repeated: row {table.row_numbers[first] + 1} has the same id."
+            problems.add(table.where(row, "id"), cause, "Keep one row, or give a second pension an id of its own.")
+
+
+def look_alikes(table: InputTable) -> list[InputWarning]:
+    """Without ids, a repeated member can only be suspected."""
+    if any(table["id"]) or not any(table["birth_date"]):
+        return []
+    first_rows: dict[object, int] = {}
+    repeated = [
+        (row, first) for row, cells in enumerate(table.rows()) if (first := first_rows.setdefault(cells, row)) != row
+    ]
+    return [
+        InputWarning(
+            table.where(row),
+            f"this row repeats row {table.row_numbers[first] + 1}, and {len(repeated):,} rows in all repeat another. "
+            "All are valued.",
+            "A column Id would tell whether they are the same member.",
+        )
+        for row, first in repeated[:1]
+    ]
+
+
+def passed_over(table: InputTable, ages: Floats) -> Iterator[InputWarning]:
+    """Members who are valued at nothing or for too long, and columns that are filled for those whom they miss."""
+    status = np.array(table["status"], object)
+    active, in_payment = status == "active", pd.Series(status, dtype=object).isin(IN_PAYMENT).to_numpy()
+    findings = [
+        (active & (table.numbers("pay") == 0), "pay", "active members have a pay of 0, so they earn no pension"),
+        (in_payment & (table.numbers("pension") == 0), "pension", "pensioners have a pension of 0"),
+        (in_payment & (ages <= OLDEST_CHILD), "status", CHILDREN),
+        ((status == "deferred") & (table.numbers("start_age") < EARLIEST_START), "start_age", EARLY_STARTS),
+        (active & (table.numbers("account") > 0), "account", "active members' accounts are rebuilt from pay, not read"),
+        *(
+            (active & (table.numbers(key) > 0), key, f"active members follow their tier's {noun}, not this column")
+            for key, noun in (("start_age", "retirement rules"), ("cola", "COLA"), ("survivor_share", "survivor share"))
+        ),
+    ]
+    for found, key, words in findings:
+        if found.any():
+            yield InputWarning(
+                table.where(int(found.argmax()), key), f"{words} (rows in all: {found.sum():,}).", "Check these rows."
+            )

@@ -1,0 +1,1 @@
+"""Reads each tier's benefit rules."""

@@ -1,0 +1,1 @@
+"""Reads mortality, exits and pay rises."""

@@ -1,0 +1,1 @@
+"""The tables, sheets and words of a plan's valuation."""

@@ -1,0 +1,1 @@
+"""Puts members, provisions and rates together, values them and calibrates the result."""

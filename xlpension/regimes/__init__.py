@@ -1,0 +1,1 @@
+"""One folder for each country's rules: their assumptions, calculations and exhibits."""

@@ -1,0 +1,1 @@
+"""A Dutch pension fund under the financial assessment framework (FTK)."""

@@ -1,0 +1,118 @@
+"""The export for a Dutch pension fund."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from xlpension.alm.policy.ftk import FTK_KEYS
+from xlpension.alm.simulation.outlook import outlook_bytes
+from xlpension.alm.simulation.paths import simulate_real_world
+from xlpension.base.execution import Execution, require_memory
+from xlpension.framework.study import Check, Findings, Supervisor, WorkbookContent
+from xlpension.inputs.assumptions import Inputs
+from xlpension.regimes.nl.assumptions import DutchAssumptions
+from xlpension.regimes.nl.dutch_fund import DutchFund, dutch_fund
+from xlpension.regimes.nl.feasibility import Feasibility, feasibility_of
+from xlpension.regimes.nl.net_profit import net_profit_of
+from xlpension.regimes.nl.position import Position, position_of
+from xlpension.regimes.nl.recovery import Recovery, recovery_of
+from xlpension.regimes.nl.sheets import position as position_exhibits
+from xlpension.regimes.nl.sheets import projections as projection_exhibits
+from xlpension.regimes.nl.sheets.layout import Line, lines_table
+from xlpension.regimes.nl.sheets.methods import legal_basis_sheet, limits, methods
+from xlpension.regimes.nl.warnings import export_warnings
+from xlpension.report.exhibits import DECIMAL_1, PERCENT_1, PERCENT_2, Paragraph, Sheet, Table
+
+
+def run(example: Callable[[], WorkbookContent], inputs: Inputs[DutchAssumptions], execution: Execution) -> Findings:
+    execution.report("Valuing the fund")
+    fund = dutch_fund(inputs)
+    model, position = fund.model, position_of(fund)
+    recovery = recovery_of(fund, position)
+    needed = outlook_bytes(model.paths, inputs.base.years, len(model.economy.asset_classes))
+    require_memory(needed, inputs.base.where("paths"))
+    outlook = simulate_real_world(replace(model, funds={fund.name: fund.base}), execution.part(0.25))
+    feasibility = feasibility_of(fund, position, execution.part(0.4))
+    net_profit = None if model.why_no_values else net_profit_of(fund, execution.part(0.3))
+    tables = outlook.tables | {
+        "provisions": position_exhibits.provisions_frame(fund, position),
+        "own_funds": position_exhibits.own_funds_frame(position),
+        "indexation_room": position_exhibits.room_frame(position),
+        "conversion": position_exhibits.conversion_frame(fund, position),
+        "recovery_path": recovery.path,
+        "feasibility": feasibility.fund,
+        "feasibility_limits": projection_exhibits.limits_frame(fund, feasibility),
+        "feasibility_by_birth_year": feasibility.birth_years,
+        **({"net_profit": net_profit.by_age, "net_profit_by_party": net_profit.by_party} if net_profit else {}),
+    }
+    summary = _summary(fund, position, recovery, feasibility, tables["provisions"])
+    sheets = [
+        summary,
+        position_exhibits.provisions_sheet(fund, position, tables["provisions"]),
+        position_exhibits.own_funds_sheet(fund, position, tables["own_funds"]),
+        position_exhibits.room_sheet(fund, position, tables["indexation_room"]),
+        projection_exhibits.recovery_sheet(fund, position, recovery),
+        *projection_exhibits.feasibility_sheets(fund, feasibility, tables["feasibility_limits"]),
+        projection_exhibits.outlook_sheet(fund, tables),
+        *projection_exhibits.net_profit_sheets(fund, net_profit),
+        position_exhibits.conversion_sheet(fund, position, tables["conversion"]),
+        legal_basis_sheet(inputs),
+    ]
+    tables["position"] = next(block for block in summary.blocks if isinstance(block, Table)).frame[["item", "value"]]
+    checks = [*fund.valuation_checks, *_checks(fund, position, tables), *recovery.checks, *outlook.checks]
+    warnings = list(export_warnings(fund, position, recovery, net_profit, tables["economy"], example()))
+    return Findings(tables, sheets, [*checks, *(net_profit.checks if net_profit else ())], warnings)
+
+
+def _summary(
+    fund: DutchFund, position: Position, recovery: Recovery, feasibility: Feasibility, provisions: pd.DataFrame
+) -> Sheet:
+    money, rules, result = fund.money_format, position.rules, feasibility.fund.iloc[0]
+    room = position.room(np.array([position.policy_ratio]))
+    today: list[Line] = [
+        ("Assets", position.assets, money, "Vermogen"),
+        ("Technical provisions", position.provisions, money, "Technische voorzieningen"),
+        ("Duration of the provisions, years", provisions["duration"].iloc[-1], DECIMAL_1, "Duration"),
+        ("Own funds", position.assets - position.provisions, money, "Eigen vermogen"),
+        ("Required own funds", (rules.required_ratio - 1) * position.provisions, money, "Vereist eigen vermogen"),
+        ("Funding ratio", position.funding_ratio, PERCENT_1, "Dekkingsgraad"),
+        ("Policy funding ratio", position.policy_ratio, PERCENT_1, "Beleidsdekkingsgraad"),
+        ("Real funding ratio", position.real_ratio, PERCENT_1, "Reële dekkingsgraad"),
+        ("Minimum funding ratio", rules.minimum_ratio, PERCENT_1, "Minimaal vereiste dekkingsgraad"),
+        ("Required funding ratio", rules.required_ratio, PERCENT_1, "Vereiste dekkingsgraad"),
+        ("Room for indexation", room.share[0] * rules.expected_yardstick, PERCENT_2, "Toeslagruimte"),
+    ]
+    ahead: list[Line] = [
+        ("Expected pension result", result["expected"], PERCENT_1, f"± {result['expected_std_error']:.2%}"),
+        ("In bad weather", result["bad_weather"], PERCENT_1, f"± {result['bad_weather_std_error']:.2%}"),
+    ]
+    base = fund.inputs.base
+    blocks: list[Table | Paragraph] = [
+        Paragraph(projection_exhibits.recovery_verdict(position, recovery)),
+        lines_table("Position", today, "In Dutch", f"Amounts in {fund.money}. The real ratio rests on older law."),
+        lines_table("Feasibility test", ahead, "Standard error", f"Real-world, {fund.model.paths:,} paths."),
+    ]
+    subtitle = f"The financial position on {base.valuation_date.isoformat()}."
+    return Sheet("Summary", f"{base.plan_name}: summary", subtitle, blocks)
+
+
+def _checks(fund: DutchFund, position: Position, tables: dict[str, pd.DataFrame]) -> list[Check]:
+    provisions, conversion = position.provisions, tables["conversion"]
+    projected = tables["mean_accounts"]["liability"].iloc[0]
+    required = tables["own_funds"]["share"].iloc[-1] + 1
+    converted = position.funding_ratio * (1 - fund.inputs.base.nl_conversion_reserves)
+    gaps = {
+        "The provisions are the projection's opening liability": projected / provisions - 1,
+        "Required own funds were measured at the required assets": required - position.requirement.assets / provisions,
+        "Converted capitals add up": np.average(conversion["actual"], weights=conversion["provisions"]) - converted,
+    }
+    return [Check(name, fund.name, float(gap), 1e-9) for name, gap in gaps.items()]
+
+
+def dutch_supervisor(example: Callable[[], WorkbookContent]) -> Supervisor:
+    """`example` gives the shipped workbook, whose strategic mix and limits are invented."""
+    title = "Dutch pension fund: financial assessment (FTK)"
+    return Supervisor(title, partial(run, example), methods, limits, always_reads=FTK_KEYS)

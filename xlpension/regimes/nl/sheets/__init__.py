@@ -1,0 +1,1 @@
+"""The Dutch supervisor's exhibits."""

@@ -1,0 +1,1 @@
+"""A US public plan under GASB 67, ASOP 4 and ASOP 51."""

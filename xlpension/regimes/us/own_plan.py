@@ -1,0 +1,84 @@
+"""The user's own plan as a public plan."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import pandas as pd
+
+from xlpension.alm.policy.contributions import funding_policy
+from xlpension.alm.simulation.books import assumed_path
+from xlpension.base.errors import InputWarning, Problems
+from xlpension.framework.example_values import example_warnings
+from xlpension.framework.study import WorkbookContent
+from xlpension.fund.policy import FundPolicy
+from xlpension.fund.projection import Fund
+from xlpension.inputs.assumptions import Inputs
+from xlpension.plan.assumptions import PlanAssumptions
+from xlpension.plan.own_plan import OwnPlan
+from xlpension.plan.provisions.benefit_rules import indexation_rule
+from xlpension.regimes.us.assumptions import US_EXAMPLE_RATES
+from xlpension.regimes.us.public_plan import MEASURES, PROJECTED_YEARS, Basis, PublicPlan, with_value
+from xlpension.valuation.ledger import IN_PAYMENT
+
+_ENTRY_AGE_NORMAL = "entry_age_normal"
+_STATUSES = {"active": "active", "deferred": "inactive", "refund_due": "inactive"}
+_STATUSES |= dict.fromkeys((*IN_PAYMENT, "death_benefit"), "in_payment")
+
+
+def public_plan(inputs: Inputs[PlanAssumptions], example: WorkbookContent) -> PublicPlan:
+    """`example` is the shipped workbook, whose market rates are invented."""
+    base, own = inputs.base, OwnPlan.of(inputs)
+    _require_us_funding(base)
+
+    @cache
+    def value(basis: Basis) -> pd.DataFrame:
+        stressed = with_value(inputs, "mortality_factor", base.mortality_factor * basis.death_rate_share)
+        method = _ENTRY_AGE_NORMAL if basis.entry_age_normal else None
+        rows = OwnPlan(stressed).valuation(discount=basis.discount_rate, method=method).by_status
+        # Lump sums at death belong to pensioners who have been counted already.
+        rows = rows.assign(members=rows["members"].where(rows["status"] != "death_benefit", 0.0))
+        return rows.groupby(rows["status"].map(_STATUSES))[list(MEASURES)].sum()
+
+    # The scenarios may end sooner than this projection, so the assets are taken from the study's own horizon.
+    model, run_off = own.model, with_value(inputs, "years", PROJECTED_YEARS)
+    flows, colas, _ = OwnPlan(run_off).projection(run_off.base)
+    contributions = funding_policy(run_off, run_off.base, flows)
+    policy = FundPolicy(model.base.policy.assets, contributions, tuple(map(indexation_rule, colas)))
+    yearly = own.valuation(method=_ENTRY_AGE_NORMAL).yearly(PROJECTED_YEARS)
+    fund, method = assumed_path(Fund(flows, policy))[0], base.cost_method.replace("_", " ")
+    return PublicPlan(method, fund, value, yearly, model.paths, list(_warnings(inputs, example)))
+
+
+def _warnings(inputs: Inputs[PlanAssumptions], example: WorkbookContent) -> Iterator[InputWarning]:
+    base = inputs.base
+    yield from example_warnings(inputs, example, US_EXAMPLE_RATES)
+    if base.expected_return not in (None, base.discount_rate):
+        yield (
+            InputWarning(
+                base.where("expected_return"),
+                f"The exhibits of GASB 67 and ASOP 4 take the discount rate of {base.discount_rate:.2%} as the "
+                f"long-term expected return. That of {base.expected_return:.2%} enters only through smoothing.",
+                "Clear it to use one rate throughout.",
+            )
+        )
+    if len(inputs.table("given_cash_flows")):
+        yield (
+            InputWarning(
+                inputs.table("given_cash_flows").where(),
+                "Cash flows that were given, and not valued from members, do not respond to the test of death "
+                "rates. Their entry age normal liability, above all at other discount rates, is an approximation, "
+                "since entry ages are unknown.",
+                "Take those figures from the system that made the cash flows.",
+            )
+        )
+
+
+def _require_us_funding(base: PlanAssumptions) -> None:
+    problems, otherwise = Problems(), "or export it without a supervisor"
+    if base.discounting != "flat":
+        cause = "The US exhibits need a fixed discount rate, and this plan follows the market."
+        problems.add(base.where("discounting"), cause, f"Enter flat, {otherwise}.")
+    if base.restoration != "none":
+        cause = "The US exhibits have no place for a rule that steers indexation and cuts pensions."
+        problems.add(base.where("restoration"), cause, f"Enter none, {otherwise}.")
+    problems.raise_if_any()

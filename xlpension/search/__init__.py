@@ -1,0 +1,1 @@
+"""Sensitivities, goal seek, sweeps and comparisons, for any funded plan."""

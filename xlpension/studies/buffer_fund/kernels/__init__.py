@@ -1,0 +1,1 @@
+"""The two-pillar economy's compiled parts: prices, people, pillars, fund and households."""

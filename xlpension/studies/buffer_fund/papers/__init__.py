@@ -1,0 +1,1 @@
+"""The two papers' estimates, workbooks and published figures."""

@@ -1,0 +1,1 @@
+"""The two-pillar economy's sheets, charts and methods in words."""

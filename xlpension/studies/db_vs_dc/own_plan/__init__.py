@@ -1,1 +1,0 @@
-"""DB against DC for a user's own plan, as an option of that study."""

@@ -1,0 +1,1 @@
+"""The population, economy and unfunded systems on their paths."""

@@ -1,0 +1,1 @@
+"""The sheets of the unfunded systems, and their methods in words."""

@@ -1,3 +1,0 @@
-"""Sensitivities, goal seek, sweeps and comparisons, for any funded plan."""
-
-WORKBOOKS = {"policy-search": ("Policy search", "example:workbook")}

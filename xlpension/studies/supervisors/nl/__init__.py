@@ -1,1 +1,0 @@
-"""The exhibits of a Dutch pension fund under the financial assessment framework (FTK)."""

@@ -1,0 +1,110 @@
+"""Enters active members' benefits in the ledger, by the year in which each amount is fixed."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from xlpension.base.arrays import Floats, Integers
+from xlpension.valuation.benefits.careers import Careers, from_here_on, previous, ratio
+from xlpension.valuation.ledger import Block, Ledger
+from xlpension.valuation.lives import Stream
+from xlpension.valuation.pieces import OWN_YEAR, Earned, Link
+from xlpension.valuation.rules import NO_COLA
+
+
+class Awards:
+    """A final average is fixed when the member leaves, and a career average in layers as it is earned."""
+
+    def __init__(self, careers: Careers) -> None:
+        self._careers, self._tier = careers, careers.tier
+
+    @property
+    def has_unlinked(self) -> bool:
+        return self._tier.has_unlinked_thresholds or bool(self._tier.death_lump_sum)
+
+    def unlinked_share(self, stream: Stream) -> Floats | float:
+        """The part of what is fixed at each age that rests on sums of money. An offset makes it negative."""
+        if stream.form.pays == "at death":
+            return 1.0
+        if not self._tier.has_unlinked_thresholds:
+            return 0.0
+        return self._of_pension if stream.form.is_pension else self._of_cash
+
+    @cached_property
+    def _of_pension(self) -> Floats:
+        careers, tier = self._careers, self._tier
+        share = ratio(careers.averaged(careers.unlinked_pensionable_pay), careers.average_pay)
+        return share * (tier.accrues_in_layers or not tier.career_average)  # revaluation by wages links it again
+
+    @cached_property
+    def _of_cash(self) -> Floats:
+        return previous(ratio(self._careers.unlinked_capped_pay, self._careers.capped_pay))
+
+    def _by_wage_years(self, stream: Stream) -> list[tuple[int, Floats | float]]:
+        tier, unlinked = self._tier, self.unlinked_share(stream)
+        revalued = (
+            tier.career_average and tier.revalued_with_wages and tier.follows_later_pay and stream.form.is_pension
+        )
+        parts = (OWN_YEAR if revalued else tier.wage_years, 1 - unlinked), (0, unlinked)
+        return [(wage_years, share) for wage_years, share in parts if np.any(share)]
+
+    def enter(self, ledger: Ledger, stream: Stream, earned: Earned) -> None:
+        """`stream` is for all who leave at each age."""
+        ledger.add_award(stream, self._careers.cohort, self._careers.ages, self._by_wage_years(stream), earned)
+
+    def enter_layers(self, ledger: Ledger, stream: Stream, credit: Floats) -> None:
+        """`credit` is what a member has earned by each age."""
+        careers, tier = self._careers, self._tier
+        in_service = tier.revaluation_cola if stream.form.is_pension else NO_COLA
+        phases = stream.phases(
+            careers.ages, tier.wage_index if stream.on_pay and tier.follows_later_pay else in_service
+        )
+        ledger.add_switches(stream, careers.cohort, phases)
+        per_credit = stream.amount * ratio(np.ones(1), credit)
+        layers = (careers.year >= 0) * credit - (careers.year > 0) * previous(credit)
+        for wage_years, share in self._by_wage_years(stream):
+            link, earned = Link(phases[0].cola, wage_years, "as fixed"), layers * share
+            for amount, age, cohort, row in self._by_layer(earned, per_credit, stream.start_age):
+                ledger.add(Stream(stream.form, amount, age), cohort, row, link)
+            for phase in phases[1:2]:
+                for amount, age, cohort, row in self._by_layer(earned, stream.sign * np.abs(per_credit), phase.age):
+                    ledger.add_source(Link.of_switch(phases[:2]), link, cohort, age - cohort, row, amount)
+
+    def _by_layer(
+        self, layers: Floats, per_credit: Floats, due_age: Integers
+    ) -> Iterator[tuple[Floats, Integers, Integers, Integers]]:
+        """Amounts split by the year in which they were earned, with their ages, cohorts and rows."""
+        careers, ages = self._careers, self._careers.ages
+        amount, due_age = np.broadcast_arrays(per_credit, due_age)
+        waits = np.where(amount != 0, due_age - ages, -1)
+        if (later := waits[waits > 0]).size and later.min() == later.max():  # a delayed COLA
+            waits_alike = int(later[0])
+        else:
+            waits_alike = 0
+            for age in np.unique(due_age[waits > 0]):
+                yield (
+                    layers * from_here_on(amount * ((waits > 0) & (due_age == age))),
+                    age,
+                    careers.cohort,
+                    careers.year,
+                )
+        for wait in {0, waits_alike}:
+            if (waits == wait).any():
+                cohorts, by_cohort = self._by_cohort(layers, amount * (waits == wait))
+                cohort = cohorts[:, None, None]
+                yield np.triu(by_cohort), ages + wait, cohort, ages[:, None] - cohort
+
+    def _by_cohort(self, earned: Floats, leaving: Floats) -> tuple[Integers, Floats]:
+        """The cohorts, and the sum of products over each one's cells: (cohorts, earned by, leaving at)."""
+        cohorts, firsts = np.unique(self._careers.cells.age, return_index=True)
+        pairs = zip(np.split(earned, firsts[1:]), np.split(leaving, firsts[1:]), strict=True)
+        return cohorts, np.array([own.T @ exits for own, exits in pairs])
+
+    def note_earned(self, block: Block, credit: Floats, leaving: Floats) -> None:
+        """Add to the block's `earned`, for a formula's `credit` and the members who leave at each age."""
+        careers, tier = self._careers, self._tier
+        on_pay = careers.revalued if tier.career_average or not tier.follows_later_pay else careers.average_pay
+        ages = slice(careers.ages[0], careers.ages[-1] + 1)
+        for cohort, earned in zip(*self._by_cohort(credit, leaving * on_pay), strict=True):
+            block.earned[int(cohort)][ages, ages] += earned

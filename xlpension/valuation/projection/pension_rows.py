@@ -1,0 +1,158 @@
+"""Sorts the pieces of all cohorts into the rows that the fund indexes."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from xlpension.base.arrays import Floats, Integers
+from xlpension.valuation.benefits.careers import ratio
+from xlpension.valuation.flows import RowSources
+from xlpension.valuation.pieces import OWN_YEAR, Link, Pieces
+from xlpension.valuation.projection.generations import Benefits, Generations
+from xlpension.valuation.rules import SPAN, Cola
+
+_NO_SOURCE = -1
+
+
+def indexation_class(classes: tuple[Cola, ...], cola: Cola) -> int:
+    return [known.followed for known in classes].index(cola.followed)
+
+
+def summed_by(lines: Integers, amounts: Floats, count: int) -> Floats:
+    adding = sparse.csr_array((np.ones(lines.size), (lines, np.arange(lines.size))), shape=(count, lines.size))
+    return adding @ amounts
+
+
+class _Kind(NamedTuple):
+    """Rows that differ only in their year, and perhaps in their cohort."""
+
+    order: int  # a row comes after its sources
+    indexation_class: int
+    source_class: int = _NO_SOURCE
+    wage_years: int = 0
+    earlier: tuple[Cola, ...] = ()
+    of_former_members: bool = False
+
+
+class CohortPieces(NamedTuple):
+    cohort: Integers
+    row: Integers
+    paid: Floats
+    status: np.ndarray
+
+
+class Rows:
+    """The first row is that of the largest class, fixed today."""
+
+    def __init__(self, members: Generations, classes: tuple[Cola, ...]) -> None:
+        self._members, self._classes, self._length = members, classes, members.years + SPAN
+        self._numbers: dict[_Kind, Integers] = {}
+        self._made: list[tuple[_Kind, Integers]] = []
+        self._count = 0
+        self._rows(_Kind(0, 0, wage_years=1), np.zeros(1, np.int64))
+        self._in_full = [entry for each in members.benefits for entry in self._entries(each, each.in_full)]
+        self._by_horizon = [
+            (each.status, *entry) for each in members.benefits for entry in self._entries(each, each.by_horizon)
+        ]
+        fed = [entry for each in members.benefits for entry in self._sources(each)]
+
+        kinds = np.array([kind[:4] for kind, starts in self._made for _ in starts], np.int64)
+        order = np.argsort(kinds[:, 0], kind="stable")
+        self._place = np.argsort(order)
+        self.start_year = np.concatenate([starts for _, starts in self._made])[order]
+        _, self.indexation_class, source_class, self._wage_years = (column.copy() for column in kinds[order].T)
+        row, source, weight = map(np.concatenate, zip(*fed, strict=True)) if fed else np.zeros((3, 0), np.int64)
+        matrix = sparse.csr_array((weight, (self._place[row], self._place[source])), shape=(self._count,) * 2)
+        shares = ratio(matrix.data, np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr)))
+        self.sources = RowSources(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), shares, source_class)
+
+    def _rows(self, kind: _Kind, start: Integers, cohort: Integers | None = None) -> Integers:
+        """The rows' numbers, in the order of their making."""
+        place = start if cohort is None else (cohort + self._members.years) * self._length + start
+        size = self._length * (1 if cohort is None else self._members.ages.size)
+        numbers = self._numbers.setdefault(kind, np.full(size, -1))
+        if (new := np.unique(place[numbers[place] < 0])).size:
+            numbers[new] = self._count + np.arange(new.size)
+            self._count += new.size
+            self._made.append((kind, new % self._length))
+        return numbers[place]
+
+    def _holding(self, benefits: Benefits, link: Link, start: Integers, cohort: Integers) -> Integers:
+        """The rows that hold these pieces under their COLA."""
+        kind = indexation_class(self._classes, link.cola)
+        if link.earlier:
+            return self._switching(benefits, link, kind, start, cohort)
+        rows = np.empty_like(start)
+        known = start <= (link.wage_years != OWN_YEAR)  # as the wages of year 0 are
+        for wage_years, own in ((1, known), (link.wage_years, ~known)):
+            rows[own] = self._rows(_Kind(0, kind, wage_years=wage_years), start[own])
+        return rows
+
+    def _switching(self, benefits: Benefits, link: Link, to: int | None, start: Integers, cohort: Integers) -> Integers:
+        """The rows of a switch that add payments `to` a class, or that take them off the old one."""
+        order, new, old = (
+            2 * len(link.earlier),
+            *(indexation_class(self._classes, c) for c in (link.cola, link.earlier[-1])),
+        )
+        classes = (order + 1, old, new if link.cola.simple else old) if to is None else (order, new, old)
+        kind = _Kind(*classes, 0, (*link.earlier, link.cola), benefits.status not in ("active", "entrant"))
+        # Rights that have had a COLA differ by how long they have had it, and so by cohort.
+        return self._rows(kind, start, cohort if any(cola.rule for cola in link.earlier) else None)
+
+    def _entries(self, benefits: Benefits, pieces: dict[Link, Pieces]) -> Iterator[tuple[Integers, Integers, Floats]]:
+        """Cohorts, rows and payments."""
+        for link, own in pieces.items():
+            yield own.cohort, self._holding(benefits, link, own.row, own.cohort), own.paid
+            if link.earlier:
+                yield own.cohort, self._switching(benefits, link, None, own.row, own.cohort), -own.paid
+
+    def _sources(self, benefits: Benefits) -> Iterator[tuple[Integers, Integers, Floats]]:
+        """Rows, their sources and weights."""
+        for link, own in benefits.by_horizon.items():
+            for source, weights in own.sources.items():
+                piece, year = np.nonzero(weights)
+                start, cohort, weight = own.row[piece], own.cohort[piece], weights[piece, year]
+                holding, held = (
+                    self._holding(benefits, link, start, cohort),
+                    self._holding(benefits, source, year, cohort),
+                )
+                yield holding, held, weight
+                # A simple COLA's row stays with the surprises that come after its start.
+                yield (
+                    self._switching(benefits, link, None, start, cohort),
+                    holding if link.cola.simple else held,
+                    weight,
+                )
+
+    def wage_weights(self) -> Floats:
+        """(rows, years). Pay before year 0 is known, and so is the wage index of year 0."""
+        weights = np.zeros((self._count, self._length))
+        weights[:, 0] = (self._wage_years == 0) & (self.sources.source_class == _NO_SOURCE)
+        revalued = np.flatnonzero(self._wage_years == OWN_YEAR)
+        weights[revalued, self.start_year[revalued]] = 1.0
+        for back in range(1, self._wage_years.max() + 1):
+            rows = np.flatnonzero(self._wage_years >= back)
+            weights[rows, np.maximum(self.start_year[rows] - back, 0)] += 1 / self._wage_years[rows]
+        return weights
+
+    def pieces_in_full(self) -> tuple[Integers, Floats]:
+        """Rows and payments."""
+        _, rows, paid = zip(*self._in_full, (None, np.zeros(0, np.int64), np.zeros((0, self._length))), strict=True)
+        return self._place[np.concatenate(rows)], np.concatenate(paid)
+
+    def pieces_by_horizon(self) -> CohortPieces:
+        """One for each status, cohort and row."""
+        nothing = np.zeros(0, np.int64)
+        statuses, cohorts, rows, paid = zip(
+            *self._by_horizon, ("", nothing, nothing, np.zeros((0, self._length))), strict=True
+        )
+        names, status = np.unique(statuses, return_inverse=True)
+        columns = np.repeat(status, [*map(len, rows)]), np.concatenate(cohorts) + self._members.years
+        shape = names.size, self._members.ages.size, self._count
+        places = np.ravel_multi_index((*columns, self._place[np.concatenate(rows)]), shape)
+        places, line = np.unique(places, return_inverse=True)
+        total = summed_by(line, np.concatenate(paid), places.size)
+        status, cohort, row = np.unravel_index(places[pays := total.any(axis=1)], shape)
+        return CohortPieces(cohort - self._members.years, row, total[pays], names[status])
