@@ -99,3 +99,9 @@ def test_a_spouses_pension_on_pay_gets_no_cola_before_the_death():
     given |= {"death_account_multiple": 0, "death_pension_pay_share": 0.3, "death_pension_service": 0}
     assumed = OwnPlan(cola="inflation", **given).run()
     assert paid(OwnPlan(**ALWAYS_GRANTED, **given).run()) == pytest.approx(paid(assumed), rel=1e-3)
+
+
+def test_assumed_wages_move_no_value_of_a_career_average_revalued_by_wages():
+    given = CERTAIN | {"formula": "career_average", "revaluation": "wages", "years": 20, "refunds": False}
+    results = OwnPlan({"Basis": {"wage_growth": 0.04}}, actives=[active(30, 5)], **given).run()
+    assert members_value(results, "Basis") == pytest.approx(members_value(results), rel=1e-3)

@@ -41,17 +41,17 @@ class Awards:
     def _of_cash(self) -> Floats:
         return previous(ratio(self._careers.unlinked_capped_pay, self._careers.capped_pay))
 
-    def _by_wage_years(self, stream: Stream) -> list[tuple[int, Floats | float]]:
+    def _by_wage_years(self, stream: Stream, earned: Earned) -> list[tuple[int, Floats | float]]:
         tier, unlinked = self._tier, self.unlinked_share(stream)
-        revalued = (
-            tier.career_average and tier.revalued_with_wages and tier.follows_later_pay and stream.form.is_pension
-        )
+        # Today's rights get every year's wage rise. Later ones miss that of the year in which they are earned.
+        revalued = tier.career_average and tier.revalued_with_wages and tier.follows_later_pay and earned == "already"
+        revalued = revalued and stream.form.is_pension and not stream.on_pay
         parts = (OWN_YEAR if revalued else tier.wage_years, 1 - unlinked), (0, unlinked)
         return [(wage_years, share) for wage_years, share in parts if np.any(share)]
 
     def enter(self, ledger: Ledger, stream: Stream, earned: Earned) -> None:
         """`stream` is for all who leave at each age."""
-        ledger.add_award(stream, self._careers.cohort, self._careers.ages, self._by_wage_years(stream), earned)
+        ledger.add_award(stream, self._careers.cohort, self._careers.ages, self._by_wage_years(stream, earned), earned)
 
     def enter_layers(self, ledger: Ledger, stream: Stream, credit: Floats) -> None:
         """`credit` is what a member has earned by each age."""
@@ -63,7 +63,7 @@ class Awards:
         ledger.add_switches(stream, careers.cohort, phases)
         per_credit = stream.amount * ratio(np.ones(1), credit)
         layers = (careers.year >= 0) * credit - (careers.year > 0) * previous(credit)
-        for wage_years, share in self._by_wage_years(stream):
+        for wage_years, share in self._by_wage_years(stream, "as fixed"):
             link, earned = Link(phases[0].cola, wage_years, "as fixed"), layers * share
             for amount, age, cohort, row in self._by_layer(earned, per_credit, stream.start_age):
                 ledger.add(Stream(stream.form, amount, age), cohort, row, link)

@@ -72,7 +72,7 @@ class ExitBenefits:
 
     def _by_source(self, stream: Stream, on_pay: Flags) -> list[Stream]:
         """Where rights are fixed as they are earned, what rests on the last pay must be told from the rest."""
-        if not (self._tier.accrues_in_layers and on_pay.any()):
+        if not ((self._tier.accrues_in_layers or self._tier.career_average) and on_pay.any()):
             return [stream]
         return [stream.times(~on_pay), stream.times(on_pay)._replace(on_pay=True)]
 
