@@ -72,6 +72,10 @@ class OwnPlan(Generic[Values]):
         basis = self._basis(plan.values if plan else self.base, discount, method)
         return self._valuations.valuation(basis, self._calibrated if calibrated else self._uncalibrated)
 
+    def basis(self, plan: Plan[PlanAssumptions]) -> Basis:
+        """What the plan's own valuation rests on."""
+        return self._basis(plan.values)
+
     @cached_property
     def calibration(self) -> Calibration | None:
         """None without official results."""

@@ -163,6 +163,8 @@ class Block:
     pvb: float = 0.0  # from annuity factors, not from the ledger's payments
     opening_payroll: float = 0.0  # of the coming year, before any exit
     entered: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # pay and pensions, to reconcile
+    pvb_by_tier: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # of former members
+    is_given: bool = False  # as cash flows, without members
     members: Floats = field(init=False)  # today, by cohort
     actives: Floats = field(init=False)
     payroll: Floats = field(init=False)

@@ -64,7 +64,10 @@ def former_blocks(
         for key in ("pension", "amount"):
             own.entered[key] += float(np.nansum(alike.cells[key]))
         for status, streams in _streams(valuer, design, alike, official):
-            add_awarded(block(alike.group, status), streams, ages, valuer.prices(discount))
+            reported = block(alike.group, status)
+            before = reported.pvb
+            add_awarded(reported, streams, ages, valuer.prices(discount))
+            reported.pvb_by_tier[alike.tier] += reported.pvb - before
     return [*blocks.values(), *_given_blocks(valuer, design, discount, official)]
 
 
@@ -152,13 +155,13 @@ def _given_blocks(valuer: Valuer, design: Design, discount: Discount, official: 
         name, own = valuer.todays_tier(group), [given for given in valuer.given_flows if given.group == group]
         tier = valuer.tier(design, name, tuple(design.changes_for(name).items()))
         if inactive := [given for given in own if given.inactive.any()]:
-            block = Block(group, "retired", Ledger(range(LAST_AGE + 1)))
+            block = Block(group, "retired", Ledger(range(LAST_AGE + 1)), is_given=True)
             for given in inactive:
                 add_given_pensions(block, given.inactive_age, given.inactive, tier.cola, discount)
             yield block
         if actives := [given for given in own if np.any(given.actives[:3])]:
             ages = [given.active_age for given in actives]
-            block = Block(group, "active", Ledger(range(min(ages), max(ages) + 1)))
+            block = Block(group, "active", Ledger(range(min(ages), max(ages) + 1)), is_given=True)
             for given in actives:
                 add_given_actives(block, given.active_age, given.actives, tier, discount, official.discount)
             yield block

@@ -29,7 +29,7 @@ from xlpension.plan.names import Groups, Tiers, hire_days, valuation_year
 from xlpension.plan.provisions.benefit_rules import RuleBook, reformed, rules_of
 from xlpension.plan.rates.death_rates import DeathRates
 from xlpension.plan.rates.decrements import Decrements
-from xlpension.valuation.benefits.actives import Terms, add_actives
+from xlpension.valuation.benefits.actives import Part, Terms, add_actives, parts_of
 from xlpension.valuation.benefits.careers import Cells, Timing
 from xlpension.valuation.ledger import Block, Ledger
 from xlpension.valuation.lives import Discount, Prices
@@ -148,7 +148,7 @@ class Valuer:
 
     def _active_blocks(self, design: Design, discount: Discount) -> list[Block]:
         """Today's active members of each group."""
-        return self._blocks(design, discount, self._active_cells(design), None)
+        return self._blocks(design, discount, self.active_cells(design), None)
 
     def _entrant_blocks(self, design: Design, discount: Discount, year: int) -> list[Block]:
         """One entrant of each group who joins in this year, in the wages of year 0."""
@@ -183,7 +183,15 @@ class Valuer:
                 add_actives(blocks[-1], cells, terms, lives, timing, *prices)
         return blocks
 
-    def _active_cells(self, design: Design) -> Iterator[tuple[str, str, str, Cells]]:
+    def parts(
+        self, design: Design, discount: Discount, group: str, sex: str, tier: str, cells: Cells
+    ) -> Iterator[list[Part]]:
+        """Some of today's active members as they are valued, for the workings."""
+        lives = self.death_rates.lives(group, sex, design.mortality_factor, 0)
+        prices = self.prices(discount), self.prices(design.choice_rate)
+        return parts_of(cells, self.terms(design, group, tier, sex, False), lives, self._timing, *prices)
+
+    def active_cells(self, design: Design) -> Iterator[tuple[str, str, str, Cells]]:
         """With their group, sex and tier."""
         for group, sex, frame in self.shares(design):
             for tier, own in frame[frame["status"] == "active"].groupby("tier"):
@@ -205,7 +213,7 @@ class Valuer:
     def _require_rates(self, design: Design) -> None:
         """Raise InputError if any members lack a rate."""
         problems = Problems()
-        for group, sex, tier, _ in (*self._active_cells(design), *self._all_entrant_cells(design)):
+        for group, sex, tier, _ in (*self.active_cells(design), *self._all_entrant_cells(design)):
             with collecting(problems):
                 self.decrements.rates(group, tier, sex, design)
         for group in {share.group for share in self.shares(design)} | self.entrants.keys():

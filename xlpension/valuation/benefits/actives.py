@@ -6,6 +6,7 @@ normal costs still to come, so it rolls forward whatever the method.
 
 from collections.abc import Iterator, Sequence
 from copy import copy
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,24 +38,31 @@ class Terms(NamedTuple):
 def add_actives(
     block: Block, cells: Cells, terms: Sequence[Terms], lives: Lives, timing: Timing, prices: Prices, choices: Prices
 ) -> None:
-    """Members choose between a pension and cash by the prices `choices`."""
-    for first in range(0, cells.age.size, _CELLS_AT_ONCE):
-        some = Cells._make(column[first : first + _CELLS_AT_ONCE] for column in cells)
-        last_age = max(int(some.age.max()), *(each.rates.last_age for each in terms))
-        parts: list[_Part] = []
-        for each in terms:
-            careers = Careers(some, each.tier, each.rates, lives.active, timing, last_age)
-            part = _Part(careers, each.service, parts[-1] if parts else None, lives, prices, choices)
-            if each.accrued_under:
-                careers = Careers(some, each.accrued_under, each.rates, lives.active, timing, last_age)
-                accrued = _Part(careers, each.service, None, lives, prices, choices)
-                parts += [accrued, accrued.earned_later(-1.0, terms[-1].tier.is_frozen)]
-                part = part.earned_later(1.0, terms[-1].tier.is_frozen)
-            parts.append(part)
+    for parts in parts_of(cells, terms, lives, timing, prices, choices):
         _add_parts(block, parts)
 
 
-def _add_parts(block: Block, parts: Sequence["_Part"]) -> None:
+def parts_of(
+    cells: Cells, terms: Sequence[Terms], lives: Lives, timing: Timing, prices: Prices, choices: Prices
+) -> Iterator[list["Part"]]:
+    """For some cells at a time. The last part has today's rules. Members choose cash by the prices `choices`."""
+    for first in range(0, cells.age.size, _CELLS_AT_ONCE):
+        some = Cells._make(column[first : first + _CELLS_AT_ONCE] for column in cells)
+        last_age = max(int(some.age.max()), *(each.rates.last_age for each in terms))
+        parts: list[Part] = []
+        for each in terms:
+            careers = Careers(some, each.tier, each.rates, lives.active, timing, last_age)
+            part = Part(careers, each.service, parts[-1] if parts else None, lives, prices, choices)
+            if each.accrued_under:
+                careers = Careers(some, each.accrued_under, each.rates, lives.active, timing, last_age)
+                accrued = Part(careers, each.service, None, lives, prices, choices)
+                parts += [accrued, accrued.earned_later(-1.0, terms[-1].tier.is_frozen)]
+                part = part.earned_later(1.0, terms[-1].tier.is_frozen)
+            parts.append(part)
+        yield parts
+
+
+def _add_parts(block: Block, parts: Sequence["Part"]) -> None:
     current = parts[-1]
     careers, members = current.careers, current.careers.cells.members[:, None]
     place = np.maximum(careers.year, 0) * block.members.size + careers.cohort - block.ledger.ages.start
@@ -72,26 +80,23 @@ def _add_parts(block: Block, parts: Sequence["_Part"]) -> None:
     add(block.member_contributions, paid_in * careers.capped_pay)
     if careers.tier.has_unlinked_thresholds:
         add(block.unlinked_contributions, paid_in * careers.unlinked_capped_pay)
-    pay_at_entry = (current.from_entry.working * careers.pay_on_scale * current.at_mid_year).sum(axis=1)
     for totals, unlinked in ((block.normal_cost, False), (block.unlinked_cost, True)):
         for part in (part for part in parts if not unlinked or part.awards.has_unlinked):
-            from_entry = sum(value.sum(axis=1) for value in part.values(part.from_entry.exits, unlinked).values())
-            add(totals["entry_age_normal"], ratio(from_entry + 0 * pay_at_entry, pay_at_entry)[:, None] * pay)
-            for credit, value in part.by_credit(part.values(part.from_today.exits, unlinked)):
-                block.pvb += 0.0 if unlinked else float((members * value).sum())
-                add(totals["projected_unit_credit"], part.normal_cost(value, credit.service))
-                add(totals["unit_credit"], part.normal_cost(value, credit.pension))
+            pvb, normal_costs = part.costs(current, unlinked)
+            block.pvb += 0.0 if unlinked else float(careers.cells.members @ pvb)
+            for method, normal_cost in normal_costs.items():
+                add(totals[method], normal_cost)
     for part in parts:
         part.enter(block)
 
 
-class _Part:
+class Part:
     """The benefits of all service, or of past or future service alone."""
 
     def __init__(
-        self, careers: Careers, service: Service, past: "_Part | None", lives: Lives, prices: Prices, choices: Prices
+        self, careers: Careers, service: Service, past: "Part | None", lives: Lives, prices: Prices, choices: Prices
     ) -> None:
-        self.careers, self._service, self._prices = careers, service, prices
+        self.careers, self.service, self.prices = careers, service, prices
         self.split: Attribution = Attribution(careers, service, past.split if past else None)
         self._earned = self.split
         self.at_mid_year, self.awards = prices.at_mid_year[careers.cohort, careers.ages], Awards(careers)
@@ -99,30 +104,53 @@ class _Part:
         self._worth: dict[bool, dict[str, Floats]] = {}
         benefits = ExitBenefits(careers, lives, choices)
         causes = [cause for cause in CAUSES if self.from_entry.exits[cause].any() or self.from_today.exits[cause].any()]
-        self._streams = {
+        self.streams = {
             cause: [stream for stream in benefits.streams(cause, self.split.shares_on(cause)) if np.any(stream.amount)]
             for cause in causes
         }
 
-    def earned_later(self, sign: float, is_frozen: bool) -> "_Part":
+    def earned_later(self, sign: float, is_frozen: bool) -> "Part":
         """These benefits, added or taken off, and earned evenly from today on."""
         part, later = copy(self), sign * (self.careers.year > 0)  # on leaving today nothing differs
         part._earned, part._worth = FromToday(self.careers, is_frozen), {}
-        part._streams = {
+        part.streams = {
             cause: [stream.times(later)._replace(sign=sign) for stream in streams]
-            for cause, streams in self._streams.items()
+            for cause, streams in self.streams.items()
         }
         return part
 
     def values(self, exits: dict[str, Floats], unlinked: bool) -> dict[str, Floats]:
         """Today's value of the benefits of those who leave at each age, by cause, or of their unlinked part."""
         if unlinked not in self._worth:
-            self._worth[unlinked] = {cause: np.zeros(self.at_mid_year.shape) for cause in self._streams}
+            self._worth[unlinked] = {cause: np.zeros(self.at_mid_year.shape) for cause in self.streams}
             for cause, total in self._worth[unlinked].items():
-                for stream in self._streams[cause]:
+                for stream in self.streams[cause]:
                     counted = stream.times(self.awards.unlinked_share(stream)) if unlinked else stream
-                    total += self._prices.value(counted, self.careers.cohort)
+                    total += self.prices.value(counted, self.careers.cohort)
         return {cause: exits[cause] * worth for cause, worth in self._worth[unlinked].items()}
+
+    def costs(
+        self, current: "Part", unlinked: bool = False, only: str | None = None
+    ) -> tuple[Floats, dict[str, Floats]]:
+        """A member's value of benefits, and normal cost at each age by method, for all causes or `only` one."""
+        from_entry, from_today = (
+            {cause: value for cause, value in self.values(chances.exits, unlinked).items() if only in (None, cause)}
+            for chances in (self.from_entry, self.from_today)
+        )
+        at_entry = sum((value.sum(axis=1) for value in from_entry.values()), np.zeros(len(self.at_mid_year)))
+        pay = current.from_today.working * current.careers.pay
+        pvb, by_service, by_pension = np.zeros_like(at_entry), np.zeros_like(pay), np.zeros_like(pay)
+        for credit, value in self.by_credit(from_today) if from_today else ():
+            pvb += value.sum(axis=1)
+            by_service += self.normal_cost(value, credit.service)
+            by_pension += self.normal_cost(value, credit.pension)
+        level = ratio(at_entry, current.pay_at_entry)[:, None] * pay
+        return pvb, {"entry_age_normal": level, "projected_unit_credit": by_service, "unit_credit": by_pension}
+
+    @cached_property
+    def pay_at_entry(self) -> Floats:
+        """Today's value of a whole career's pay, as it was expected at entry."""
+        return (self.from_entry.working * self.careers.pay_on_scale * self.at_mid_year).sum(axis=1)
 
     def by_credit(
         self, values: dict[str, Floats], earned: Attribution | None = None
@@ -140,8 +168,8 @@ class _Part:
         careers, earned, members = self.careers, self._earned, self.careers.cells.members[:, None]
         so_far = {age: ratio(careers.today(credit.pension), credit.pension) for age, credit in earned.credits.items()}
         # Generational values count all of past service at the horizon, so it is always kept apart.
-        past = Attribution(careers, "past") if self._service == "all" and careers.cells.service.any() else None
-        for cause, streams in self._streams.items():
+        past = Attribution(careers, "past") if self.service == "all" and careers.cells.service.any() else None
+        for cause, streams in self.streams.items():
             earned_so_far = sum(share * earned.exits_under(age, cause) for age, share in so_far.items())
             for stream in (each.times(self.from_today.exits[cause] * members) for each in streams):
                 block.ledger.add_accrued(stream.times(earned_so_far), careers.cohort)
@@ -150,7 +178,7 @@ class _Part:
                 else:
                     for when, share in self._when_earned(past, cause).items():
                         self.awards.enter(block.ledger, stream.times(share), when)
-        if not (careers.tier.accrues_in_layers or isinstance(earned, FromToday) or self._service == "past"):
+        if not (careers.tier.accrues_in_layers or isinstance(earned, FromToday) or self.service == "past"):
             future = Attribution(careers, "future", past) if past else earned
             for credit, leaving in self.by_credit(self.from_today.exits, future):
                 self.awards.note_earned(block, credit.formula, leaving * members)
@@ -158,5 +186,5 @@ class _Part:
     def _when_earned(self, past: Attribution | None, cause: str) -> dict[Earned, Floats | float]:
         if isinstance(self._earned, FromToday):
             return {"evenly": 1.0}
-        share = past.shares_on(cause).of_pension if past else float(self._service == "past")
+        share = past.shares_on(cause).of_pension if past else float(self.service == "past")
         return {"already": share, "by formula": 1 - share}
