@@ -17,7 +17,7 @@ from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.cells import Book, Grid
 from xlpension.jobs.folder import JobFolder, Request, Status
 from xlpension.jobs.snapshot import write_snapshot
-from xlpension.report.exhibits import Paragraph, Sheet, Table
+from xlpension.report.exhibits import Block, Sheet, Table
 from xlpension.report.results import Results
 from xlpension.report.safe_files import publish
 
@@ -69,7 +69,7 @@ def save_results(job: JobFolder, request: Request, results: Results) -> Status:
     return Status(message="\n".join(results.warnings), titles=titles, layout=_layout(results.sheets))
 
 
-def _dates_as_text(block: Table | Paragraph) -> Table | Paragraph:
+def _dates_as_text(block: Block) -> Block:
     """Excel copies a date as its number, which in a workbook of the 1904 system means four years later."""
     if not isinstance(block, Table):
         return block

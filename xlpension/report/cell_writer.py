@@ -23,8 +23,8 @@ def write_cell(worksheet: Any, row: int, column: int, value: Any, style: Any = N
         worksheet.write_string(row, column, str(value), style)
 
 
-def write_across(worksheet: Any, row: int, first: int, last: int, text: str, style: Any) -> None:
-    """Text in merged cells."""
+def write_across(worksheet: Any, row: int, first: int, last: int, value: Any, style: Any) -> None:
+    """A value in merged cells."""
     if last > first:
         worksheet.merge_range(row, first, row, last, "", style)
-    write_cell(worksheet, row, first, text, style)
+    write_cell(worksheet, row, first, value, style)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from xlpension.report.exhibits import Chart, Series
+from xlpension.report.exhibits import CALENDAR_YEAR, Chart, Series
+from xlpension.report.scales import round_step
 from xlpension.report.styles import FAN_INNER, FAN_OUTER, FONT, GREY, NAVY, RULE, SERIES_COLOURS, SERIES_DASHES
 
 # Gives the cells [sheet, first row, column, last row, column] that hold some rows of a column of the chart's table.
@@ -14,18 +15,26 @@ Locate = Callable[[str, range], list[Any]]
 Stash = Callable[[str, list[Any]], list[Any]]
 
 _SMALL = {"name": FONT, "size": 9, "color": GREY}
+_LEVEL = _SMALL | {"rotation": 0.1}  # XlsxWriter drops a rotation of 0, and Excel would then slant the labels
+_LONGEST_NAME = 28
 
 
 def build_chart(workbook: Any, chart: Chart, locate: Locate, stash: Stash) -> Any:
-    rows = chart.rows or range(len(chart.table.frame))
-    if chart.kind == "fan":
-        made = _fan(workbook, chart, rows, locate, stash)
-    else:
-        made = _series_chart(workbook, chart, rows, locate)
-    made.set_title({"name": _literal(chart.title), "name_font": {"name": FONT, "size": 11, "color": NAVY}})
+    made = (_fan if chart.kind == "fan" else _series_chart)(workbook, chart, locate, stash)
+    title = _literal(chart.title + _cut_note(chart))
+    made.set_title({"name": title, "name_font": {"name": FONT, "size": 11, "color": NAVY}})
     made.set_chartarea({"border": {"color": RULE}})
-    _set_axes(made, chart, rows)
+    made.show_hidden_data()
+    _set_axes(made, chart)
     return made
+
+
+def _cut_note(chart: Chart) -> str:
+    (bottom, top), drawn = chart.y_range, chart.drawn
+    cuts = [bottom] if bottom is not None and (drawn < bottom - 0.01 * np.abs(drawn).max(initial=0)).any() else []
+    cuts += [top] if top is not None and (drawn > top + 1e-9 * abs(top)).any() else []
+    shown = (f"{100 * cut:,.6g}%" if "%" in chart.y_format else f"{cut:,.12g}" for cut in cuts)
+    return f" (axis cut at {' and '.join(shown)})" if cuts else ""
 
 
 def _literal(text: str) -> str:
@@ -33,10 +42,10 @@ def _literal(text: str) -> str:
     return "\u200b" + text.replace("!", "!\u200b") if "!" in text or text.startswith("=") else text
 
 
-def _fan(workbook: Any, chart: Chart, rows: range, locate: Locate, stash: Stash) -> Any:
+def _fan(workbook: Any, chart: Chart, locate: Locate, stash: Stash) -> Any:
     """Stacked bands on an invisible floor, with the median as a line."""
     lowest, low, median, high, highest = chart.series
-    levels = chart.table.frame[[series.key for series in chart.series]].to_numpy(float)[rows.start : rows.stop]
+    rows, levels = chart.rows_of(median), np.column_stack([chart.values(series) for series in chart.series])
     years = locate(chart.x, rows)
     fan = workbook.add_chart({"type": "area", "subtype": "stacked"})
     floor = {"name": _literal(lowest.name), "fill": {"none": True}, "border": {"none": True}}
@@ -51,80 +60,110 @@ def _fan(workbook: Any, chart: Chart, rows: range, locate: Locate, stash: Stash)
     line = workbook.add_chart({"type": "line"})
     middle = {"name": _literal(median.name), "line": {"color": NAVY, "width": 2}}
     line.add_series(middle | {"categories": years, "values": locate(median.key, rows)})
+    if chart.reference is not None:
+        line.add_series(_reference(years, stash("reference", [chart.reference] * len(rows))))
     fan.combine(line)
-    fan.set_legend({"position": "bottom", "font": _SMALL, "delete_series": [0, 3]})
+    unlisted = [0, 3] if chart.reference is None else [0, 3, 5]
+    fan.set_legend({"position": "bottom", "font": _SMALL, "delete_series": unlisted})
     return fan
 
 
-def _series_chart(workbook: Any, chart: Chart, rows: range, locate: Locate) -> Any:
-    kinds = {"line": {"type": "scatter", "subtype": "straight"}, "tornado": {"type": "bar"}}
+def _reference(across: list[Any], up: list[Any]) -> dict[str, Any]:
+    return {"name": "Reference", "categories": across, "values": up, "line": {"color": GREY, "width": 1}}
+
+
+def _series_chart(workbook: Any, chart: Chart, locate: Locate, stash: Stash) -> Any:
+    kinds = {
+        "line": {"type": "scatter", "subtype": "straight"},
+        "stacked": {"type": "column", "subtype": "stacked"},
+        "tornado": {"type": "bar"},
+    }
     made = workbook.add_chart(kinds.get(chart.kind, {"type": chart.kind}))
     for number, series in enumerate(chart.series):
-        own_rows = series.rows or rows
-        cells = {"categories": locate(chart.x, own_rows), "values": locate(series.key, own_rows)}
-        made.add_series({"name": _literal(series.name)} | cells | _look(chart, number))
-    made.set_legend({"position": "bottom", "font": _SMALL} if len(chart.series) > 1 else {"none": True})
+        rows = chart.rows_of(series)
+        cells = {"categories": locate(chart.x, rows), "values": locate(series.key, rows)}
+        look = _look(chart, series, number if series.colour is None else series.colour)
+        made.add_series({"name": _literal(_shortened(series.name, chart))} | cells | look)
+    unlisted = [number for number, series in enumerate(chart.series) if series.look in ("faint", "invisible")]
+    listed = len(chart.series) - len(unlisted)
+    if chart.reference is not None:
+        ends = list(_x_span(chart))
+        made.add_series(_reference(stash(chart.x, ends), stash("reference", [chart.reference] * 2)))
+        unlisted.append(len(chart.series))
+    made.set_legend({"position": "bottom", "font": _SMALL, "delete_series": unlisted} if listed > 1 else {"none": True})
     return made
 
 
-def _look(chart: Chart, number: int) -> dict[str, Any]:
+def _shortened(name: str, chart: Chart) -> str:
+    """Long names would leave a legend no room for the chart. They stay whole if they could be taken for each other."""
+
+    def short(text: str) -> str:
+        return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 10]}…{text[-9:]}"
+
+    return (
+        name if any(other.name != name and short(other.name) == short(name) for other in chart.series) else short(name)
+    )
+
+
+def _look(chart: Chart, series: Series, number: int) -> dict[str, Any]:
     colour = SERIES_COLOURS[number % len(SERIES_COLOURS)]
     if chart.kind == "line":
-        return {"line": {"color": colour, "width": 1.75, "dash_type": SERIES_DASHES[number % len(SERIES_DASHES)]}}
+        if series.look == "faint":
+            return {"line": {"color": "#C8C8C8", "width": 0.75}}
+        width = 2.75 if series.look == "bold" else 1.75
+        return {"line": {"color": colour, "width": width, "dash_type": SERIES_DASHES[number % len(SERIES_DASHES)]}}
     if chart.kind == "scatter":
         shape = ("circle", "diamond", "triangle", "square")[number % 4]
-        return {
-            "marker": {
-                "type": shape,
-                "size": 5 + 2 * bool(number),
-                "fill": {"color": colour},
-                "border": {"color": colour},
-            }
-        }
-    return {"fill": {"color": colour}, "gap": 60, "overlap": 100 if chart.kind == "tornado" else 0}
+        paint = {"fill": {"color": colour}, "border": {"color": colour}}
+        return {"marker": {"type": shape, "size": 5 + 2 * bool(number)} | paint}
+    fill = {"none": True} if series.look == "invisible" else {"color": colour}
+    overlap = 100 if chart.kind in ("tornado", "stacked") else 0
+    return {"fill": fill, "border": {"none": True}, "gap": 60, "overlap": overlap}
 
 
-def _set_axes(made: Any, chart: Chart, rows: range) -> None:
-    common = {"name_font": _SMALL | {"bold": False}, "num_font": _SMALL, "label_position": "low"}
+def _set_axes(made: Any, chart: Chart) -> None:
+    common = {"name_font": _SMALL | {"bold": False}, "num_font": _LEVEL, "label_position": "low"}
     across: dict[str, Any] = common | {"name": _literal(chart.x_title), "line": {"color": GREY}}
     across |= {"num_format": chart.x_format, "major_gridlines": {"visible": False}}
-    up: dict[str, Any] = common | {
-        "name": _literal(chart.y_title),
-        "line": {"none": True},
-        "num_format": chart.y_format,
-    }
-    up |= {
-        "major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}},
-        "min": chart.y_range[0],
-        "max": chart.y_range[1],
-    }
+    bottom, top = chart.y_range
+    up: dict[str, Any] = common | {"name": _literal(chart.y_title), "line": {"none": True}, "min": bottom, "max": top}
+    up |= {"num_format": chart.y_format, "major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}}}
     if chart.y_log:
         up["log_base"] = 10
+    elif bottom is not None and top is not None and top > bottom:
+        up["major_unit"] = _step_between(bottom, top)
     if chart.kind == "fan":
-        step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 1000, len(rows)) if len(rows) <= 12 * step)
-        across |= {"interval_unit": step, "interval_tick": step, "position_axis": "on_tick"}
-        across |= {"major_tick_mark": "none", "num_font": _SMALL | {"rotation": 360}}  # 360 keeps labels level
+        points = len(chart.rows_of(chart.series[0]))
+        step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 1000, points) if points <= 9 * step)
+        across |= {"interval_unit": step, "interval_tick": step, "position_axis": "on_tick", "major_tick_mark": "none"}
     if chart.kind == "line":
-        across |= _tight_range(chart, rows)
+        across |= _tight_range(chart)
     if chart.kind in ("bar", "tornado"):  # XlsxWriter's x is the horizontal axis, which here carries the values
         across, up = up | {"label_position": "high"}, across | {"reverse": True}
     made.set_x_axis(across)
     made.set_y_axis(up)
 
 
-def _tight_range(chart: Chart, rows: range) -> dict[str, float]:
-    def x_values(series: Series) -> Any:
-        own_rows = series.rows or rows
-        return chart.table.frame[chart.x].to_numpy(float)[own_rows.start : own_rows.stop]
+def _step_between(bottom: float, top: float) -> float | None:
+    """A round step that meets both ends, or None to leave it to Excel."""
+    for most in (8, 10, 5):
+        step = round_step(top - bottom, most)
+        if all(abs(end / step - round(end / step)) < 1e-6 for end in (bottom, top)):
+            return step
+    return None
 
-    shown = np.concatenate([x_values(series) for series in chart.series])
-    span = np.nanmax(shown) - np.nanmin(shown)
-    if not span > 0:
+
+def _x_span(chart: Chart) -> tuple[float, float]:
+    shown = np.concatenate([chart.values(series, chart.x) for series in chart.series])
+    return float(np.nanmin(shown)), float(np.nanmax(shown))
+
+
+def _tight_range(chart: Chart) -> dict[str, float]:
+    first, last = _x_span(chart)
+    if not last > first:
         return {}
-    unit = 10.0 ** np.floor(np.log10(span / 8))
-    step = next(unit * multiple for multiple in (1, 2, 5, 10, 20) if span / (unit * multiple) <= 16)
-    return {
-        "min": np.floor(np.nanmin(shown) / step) * step,
-        "max": np.ceil(np.nanmax(shown) / step) * step,
-        "major_unit": step,
-    }
+    step = round_step(last - first, 9)
+    if chart.x == CALENDAR_YEAR:  # the axis starts at the valuation, whether or not that is a round year
+        return {"min": first, "max": last, "major_unit": max(step, 1)}
+    step = max(step, 1) if chart.table.frame[chart.x].dtype.kind in "iu" else step
+    return {"min": np.floor(first / step) * step, "max": np.ceil(last / step) * step, "major_unit": step}

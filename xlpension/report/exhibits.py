@@ -1,11 +1,13 @@
 """Descriptions of result sheets. Studies build these and never touch a worksheet."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from xlpension.base.arrays import Floats
 
 TEXT = "@"
 GENERAL = "General"
@@ -20,6 +22,8 @@ PERCENT_2 = "#,##0.00%"
 SCIENTIFIC = "0.0E+00"
 DATE = "yyyy-mm-dd"
 
+CALENDAR_YEAR = "calendar_year"  # the key of that column
+
 
 @dataclass(frozen=True)
 class Column:
@@ -29,6 +33,11 @@ class Column:
     format_key: str = ""  # a column of the frame that gives each row a number format of its own
     group: str = ""  # a heading above neighbouring columns
     widest: int = 340  # pixels; longer text wraps
+    shaded: bool = False  # gains in blue and losses in orange, on one scale for the whole table
+
+    @property
+    def is_std_error(self) -> bool:
+        return self.header.startswith("± s.e.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,32 +48,41 @@ class Table:
     frame: pd.DataFrame
     columns: Sequence[Column]
     note: str = ""
+    hidden_key: str = ""  # a column of the frame that marks the rows which are neither shown nor printed
 
 
 @dataclass(frozen=True)
 class Paragraph:
+    """A "chapter" is a heading that starts a printed page. A `label` stands in the first column, beside the text."""
+
     text: str
-    style: Literal["plain", "heading", "warning"] = "plain"
+    style: Literal["plain", "note", "heading", "chapter", "warning"] = "plain"
+    label: str = ""
 
 
 @dataclass(frozen=True)
 class Series:
-    """One column of the chart's table. `rows` replaces the chart's rows for this series."""
+    """One column of the chart's table. `rows` replaces the chart's rows for this series.
+
+    A "faint" line is thin, grey and not in the legend. An "invisible" column lifts those that are stacked on it.
+    """
 
     key: str
     name: str
     rows: range | None = None
+    look: Literal["plain", "bold", "faint", "invisible"] = "plain"
+    colour: int | None = None  # a place in the palette; by default the series' own
 
 
 @dataclass(frozen=True)
 class Chart:
     """A native chart of a table on the same sheet, or of a table that is not shown, whose values go beside the sheet.
 
-    A fan's series are five percentiles, lowest first. A line or scatter has numbers as `x`; a column or bar chart
-    has labels. A tornado is a bar chart whose series overlap.
+    A fan's series are five percentiles, lowest first. A line or scatter has numbers as `x`; a column, stacked column
+    or bar chart has labels. A tornado is a bar chart whose series overlap. The title says where `y_range` cuts.
     """
 
-    kind: Literal["fan", "line", "scatter", "column", "bar", "tornado"]
+    kind: Literal["fan", "line", "scatter", "column", "stacked", "bar", "tornado"]
     title: str
     table: Table
     x: str
@@ -76,6 +94,50 @@ class Chart:
     x_format: str = GENERAL
     y_range: tuple[float | None, float | None] = (None, None)
     y_log: bool = False
+    reference: float | None = None  # a level line across a fan or lines, such as at 100%
+
+    def rows_of(self, series: Series) -> range:
+        return series.rows or self.rows or range(len(self.table.frame))
+
+    def values(self, series: Series, key: str = "") -> Floats:
+        """Those of a series, or of another column in its rows."""
+        rows = self.rows_of(series)
+        return self.table.frame[key or series.key].to_numpy()[rows.start : rows.stop].astype(float)
+
+    @property
+    def drawn(self) -> Floats:
+        """All the values that can be seen."""
+        values = np.concatenate([[], *(self.values(series) for series in self.series if series.look != "invisible")])
+        return values[np.isfinite(values)]
+
+
+@dataclass(frozen=True)
+class ChartRow:
+    """Charts side by side, across the sheet."""
+
+    charts: Sequence[Chart]
+    height: int = 260  # pixels
+
+
+class Tile(NamedTuple):
+    label: str
+    value: float | str
+    number_format: str = GENERAL
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """A few large figures side by side."""
+
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Links:
+    sheets: Sequence[str]
+
+
+Block = Table | Paragraph | ChartRow | Tiles | Links
 
 
 @dataclass(frozen=True)
@@ -85,9 +147,29 @@ class Sheet:
     name: str
     title: str
     subtitle: str
-    blocks: Sequence[Table | Paragraph]
+    blocks: Sequence[Block]
     charts: Sequence[Chart] = ()
     charts_below: bool = False
+    data: bool = False  # its last table is for look-up: it has a filter, and its standard errors are collapsed
+    grid: Sequence[int] = ()  # pixels: the columns of an upright page, in place of those that the tables ask for
+    most_pages: int | None = None  # in print
+
+    @property
+    def tables(self) -> list[Table]:
+        return [block for block in self.blocks if isinstance(block, Table)]
+
+    @property
+    def all_charts(self) -> list[Chart]:
+        return [*(c for block in self.blocks if isinstance(block, ChartRow) for c in block.charts), *self.charts]
+
+    def with_charts(self, change: Callable[[Chart], Chart | None]) -> "Sheet":
+        """Each chart changed, or left out where `change` gives None."""
+
+        def changed(charts: Sequence[Chart]) -> list[Chart]:
+            return [chart for chart in map(change, charts) if chart]
+
+        blocks = [replace(b, charts=changed(b.charts)) if isinstance(b, ChartRow) else b for b in self.blocks]
+        return replace(self, blocks=blocks, charts=changed(self.charts))
 
 
 def rows_where(table: Table, **wanted: object) -> range:
