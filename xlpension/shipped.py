@@ -5,8 +5,12 @@ from dataclasses import replace
 from xlpension import catalog
 from xlpension.base.errors import Location, refuse
 
-_FUNCTIONS = "functions"
-LABELS = {name: label for name, (label, _) in catalog.WORKBOOKS.items()} | {_FUNCTIONS: "Worksheet functions"}
+_BLANK, _FUNCTIONS = "blank-plan", "functions"
+LABELS = {
+    _BLANK: "Blank plan",
+    **{name: label for name, (label, _) in catalog.WORKBOOKS.items()},
+    _FUNCTIONS: "Worksheet functions",
+}
 
 
 def shipped_workbook(name: str, with_search: bool = False) -> bytes:
@@ -17,10 +21,20 @@ def shipped_workbook(name: str, with_search: bool = False) -> bytes:
         return examples_workbook()
     from xlpension.alm.study import FundedStudy
     from xlpension.catalog.running import study_named
+    from xlpension.framework.study import WorkbookContent
     from xlpension.framework.workbook_writer import assumptions_workbook
+    from xlpension.search.schema import SEARCH_TABLES
 
-    content = catalog.workbook(name) if name in catalog.WORKBOOKS else None
+    if name == _BLANK:
+        from xlpension.studies.own_plan.examples.blank_plan import workbook
+
+        content: WorkbookContent | None = workbook()
+    else:
+        content = catalog.workbook(name) if name in catalog.WORKBOOKS else None
     study = study_named(content.schema.study) if content else None
     if not (content and study) or (with_search and not isinstance(study, FundedStudy)):
         raise refuse(Location("--search"), f"{name} is not a funded plan, so it has no searches.", "Leave it out.")
-    return assumptions_workbook(replace(content, schema=study.schema) if with_search else content)
+    if with_search:
+        shown = (*content.shown, "search", *(spec.key for spec in SEARCH_TABLES))
+        content = replace(content, schema=study.schema, shown=shown)
+    return assumptions_workbook(content)

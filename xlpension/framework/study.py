@@ -10,7 +10,7 @@ from xlpension.base.errors import InputWarning
 from xlpension.base.execution import Execution
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.reader import InputCheck
-from xlpension.inputs.schema import Schema
+from xlpension.inputs.schema import Schema, Step
 from xlpension.report.exhibits import Sheet, Table
 
 
@@ -107,3 +107,5 @@ class WorkbookContent:
     values: Mapping[str, Any] = field(default_factory=dict)
     reforms: Sequence[Reform] = ()
     tables: Mapping[str, Sequence[Sequence[Any]]] = field(default_factory=dict)  # rows, without the header
+    shown: Sequence[str] = ()  # keys of assumptions and tables that are in view even if nothing is entered
+    steps: Sequence[Step] = ()  # in place of those of the schema's view

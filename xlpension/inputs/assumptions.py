@@ -108,6 +108,7 @@ class Inputs(Generic[Record]):
     warnings: tuple[InputWarning, ...] = ()  # what was defaulted or passed over in reading
     workbook: str = ""
     folder: Path | None = None
+    title: str = ""  # of the sheet Assumptions
     remembered: dict[object, list[Any]] = field(default_factory=dict, compare=False, repr=False)  # see shared_memo
 
     @property
@@ -119,6 +120,16 @@ class Inputs(Generic[Record]):
         if key not in self.tables:
             raise Unreadable(key)
         return self.tables[key]
+
+    def chosen(self, key: str) -> Iterator[Any]:
+        """Every value that an assumption has: in a plan, or in a row of a table such as Tiers."""
+        yield from (plan.values.entries[key].value for plan in self.plans)
+        for spec, _ in self.schema.columns_that_vary(key):
+            yield from self.tables[spec.key][key] if spec.key in self.tables else ()
+
+    def is_read(self, key: str) -> bool:
+        """False if the choices made are known to ignore this assumption, or the table whose file it names."""
+        return self.schema.is_read(key, self.chosen)
 
     def with_entries(self, entries: Mapping[str, Entry]) -> Self:
         """These inputs with overrides in the base. A reform keeps what it changes."""

@@ -23,6 +23,15 @@ class UnsavedFormula:
 Cell = None | bool | int | float | str | date | UnsavedFormula
 
 
+@dataclass(frozen=True)
+class Hidden:
+    """What cannot be seen of a sheet. Rows and columns count from 0."""
+
+    sheet: bool = False
+    rows: frozenset[int] = frozenset()
+    columns: frozenset[int] = frozenset()
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """The cells of one sheet or text file, from A1. Rows may differ in length."""
@@ -32,6 +41,7 @@ class Grid:
     date1904: bool = False
     usual_decimal_mark: str | None = None  # what the file's form implies, where its numbers do not show it
     merged: Sequence[tuple[range, range]] = ()  # the rows and columns of merged cells; a live Excel does not tell
+    hidden: Hidden = Hidden()
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row] if row < len(self.rows) else ()

@@ -1,12 +1,13 @@
 """Warns of settings that have no effect."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from xlpension.base.errors import InputWarning
 from xlpension.inputs.assumptions import Inputs
+from xlpension.inputs.schema import Choice
 
 # For each key, the choice that decides whether it is read, and the values under which it is.
-UsedOnlyBy = Mapping[str, tuple[str, Sequence[object]]]
+UsedOnlyBy = Mapping[str, Choice]
 
 
 def idle_warnings(inputs: Inputs, used_only_by: UsedOnlyBy) -> Iterator[InputWarning]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from xlpension.base.errors import InputError, InputWarning, Location, Problems, refuse
 from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, Assumptions, Inputs, Plan, Unreadable
 from xlpension.inputs.assumptions_sheet import AssumptionsSheet
-from xlpension.inputs.cells import Book, Grid, likely_renamed
+from xlpension.inputs.cells import Book, Grid, cell_text, likely_renamed
+from xlpension.inputs.hidden_inputs import hidden_warnings, pointing_to_hidden
 from xlpension.inputs.plans_sheet import read_reforms
 from xlpension.inputs.schema import Schema, TableSpec
 from xlpension.inputs.table_file import find_file, read_table_file
@@ -73,8 +75,11 @@ def read_inputs(
         except InputError as error:
             problems.include(error)
 
-    inputs = Inputs(schema, tuple(plans), tables, tuple(warnings), book.name, book.folder)
-    apply_checks(inputs, checks, problems)
+    title = cell_text(AssumptionsSheet(book).grid.cell(0, 0))
+    inputs = Inputs(schema, tuple(plans), tables, (), book.name, book.folder, title)
+    inputs = replace(inputs, warnings=(*warnings, *hidden_warnings(book, inputs)))
+    with pointing_to_hidden(book):
+        apply_checks(inputs, checks, problems)
     return inputs
 
 

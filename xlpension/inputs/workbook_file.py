@@ -19,7 +19,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.xml.functions import fromstring
 
 from xlpension.base.errors import InputError, Location, refuse
-from xlpension.inputs.cells import Book, Cell, Grid, UnsavedFormula
+from xlpension.inputs.cells import Book, Cell, Grid, Hidden, UnsavedFormula
 from xlpension.inputs.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES
 
 ZIP_SIGNATURE = b"PK\x03\x04"
@@ -27,6 +27,9 @@ OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # both .xls files and encrypted workbooks
 _SAVE_AS = "Open it in Excel and save it as an Excel Workbook (.xlsx)."
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
+_HIDDEN = re.compile(rb"""hidden=["'](?:1|true)["']""")
+_HIDDEN_TAG = re.compile(rb"<(?:\w+:)?(?:row|col) [^<>]*" + _HIDDEN.pattern + rb"[^<>]*>")
+_PLACE = re.compile(rb""" (r|min|max)=["'](\d+)["']""")
 
 
 def open_workbook(path: str | os.PathLike[str]) -> Book:
@@ -125,17 +128,25 @@ class _Reader:
                 rows.append(row)
                 cells += len(row)
                 require_modest_size(name, len(rows), cells)
-            merged = self._merged(name, len(rows))
+            merged, hidden = self._merged_and_hidden(name, len(rows))
         while rows and not rows[-1]:
             rows.pop()
-        return Grid(name, rows, date1904=self._values.epoch == CALENDAR_MAC_1904, merged=merged)
+        return Grid(name, rows, date1904=self._values.epoch == CALENDAR_MAC_1904, merged=merged, hidden=hidden)
 
-    def _merged(self, name: str, height: int) -> list[tuple[range, range]]:
+    def _merged_and_hidden(self, name: str, height: int) -> tuple[list[tuple[range, range]], Hidden]:
         """In its read-only mode openpyxl does not give them."""
+        addresses: dict[str, None] = {}
+        tags: set[bytes] = set()
         with zipfile.ZipFile(io.BytesIO(self._content)) as archive, archive.open(_part_of(archive, name)) as part:
-            addresses = dict.fromkeys(found.decode() for chunk in _chunks(part) for found in _MERGED.findall(chunk))
+            for chunk in _chunks(part):
+                addresses |= dict.fromkeys(found.decode() for found in _MERGED.findall(chunk))
+                tags.update(_HIDDEN_TAG.findall(chunk) if _HIDDEN.search(chunk) else ())
         bounds: Iterator[Any] = map(range_boundaries, addresses)
-        return [(range(top - 1, min(bottom, height)), range(left - 1, right)) for left, top, right, bottom in bounds]
+        merged = [(range(top - 1, min(bottom, height)), range(left - 1, right)) for left, top, right, bottom in bounds]
+        places = [{key: int(number) for key, number in _PLACE.findall(tag)} for tag in tags]
+        rows = frozenset(place[b"r"] - 1 for place in places if b"r" in place)
+        spans = [range(place[b"min"] - 1, min(place[b"max"], 16_384)) for place in places if b"min" in place]
+        return merged, Hidden(self._values[name].sheet_state != "visible", rows, frozenset().union(*spans))
 
     def _rows(self, name: str) -> Iterator[Sequence[Any]]:
         sheet = self._values[name]
@@ -185,4 +196,4 @@ def _chunks(part: IO[bytes]) -> Iterator[bytes]:
     tail = b""
     while chunk := part.read(1 << 22):
         yield tail + chunk
-        tail = chunk[-50:]
+        tail = chunk[-400:]

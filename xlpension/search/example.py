@@ -40,5 +40,10 @@ def workbook() -> WorkbookContent:
     reform = Reform("Floor", "Indexation of at least 2%", {"indexation_floor": 0.02})
     schema = replace(with_search(plan.schema), tables=(*SEARCH_TABLES, *plan.schema.tables))
     return WorkbookContent(
-        schema, "Policy search on the US state plan", plan.values, [reform], {**plan.tables, **_TABLES}
+        schema,
+        "Policy search on the US state plan",
+        plan.values,
+        [reform],
+        {**plan.tables, **_TABLES},
+        shown=["search"],
     )

@@ -78,12 +78,12 @@ _CHOICES = Section("Economy and longevity", fields_of(EconomyAssumptions))
 ECONOMY_SECTIONS = (_CHOICES, *(section for section, _ in _SOURCES.values()), EXTRAPOLATION_SECTION)
 ECONOMY_TABLES = (CORRELATIONS, *VAR_TABLES, DEATH_RATES)
 
-_USED_ONLY_BY: UsedOnlyBy = {
+ECONOMY_USED_ONLY_BY: UsedOnlyBy = {
     **{field.key: ("economy", (name,)) for name, (section, _) in _SOURCES.items() for field in section.fields},
     **dict.fromkeys(("curve_compounding", EXTRAPOLATION), ("economy", ("capital_market", "var"))),
     **dict.fromkeys(("longevity_scale", DEATH_RATE_KIND.key), ("longevity_risk", (True,))),
 }
-_NEEDS_RATES: UsedOnlyBy = {
+NEEDS_RATES: UsedOnlyBy = {
     "risk_free_rate": ("risk_free", ("flat",)),
     EXTRAPOLATION: ("risk_free", ("curve",)),
     **dict.fromkeys(("rate_volatility", "rate_persistence"), ("risk_free", ("flat", "curve"))),
@@ -114,7 +114,7 @@ def longevity_risk(inputs: Inputs[EconomyAssumptions]) -> LongevityRisk | None:
 
 def economy_input_warnings(inputs: Inputs[EconomyAssumptions]) -> Iterator[InputWarning]:
     base = inputs.base
-    unread = [key for key, (choice, kinds) in _USED_ONLY_BY.items() if base[choice] not in kinds]
+    unread = [key for key, (choice, kinds) in ECONOMY_USED_ONLY_BY.items() if base[choice] not in kinds]
     if changed := [key for key in unread if base[key] != inputs.schema.fields[key].default]:
         yield InputWarning(
             base.where(changed[0]),
@@ -123,7 +123,7 @@ def economy_input_warnings(inputs: Inputs[EconomyAssumptions]) -> Iterator[Input
         )
     yield from idle_warnings(inputs, EXTRAPOLATION_USED_ONLY_BY)
     if base.economy == "capital_market":
-        yield from idle_warnings(inputs, _NEEDS_RATES)
+        yield from idle_warnings(inputs, NEEDS_RATES)
     if len(inputs.table(DEATH_RATES.key)) and not base.longevity_risk:
         yield InputWarning(
             inputs.base.where("longevity_risk"),

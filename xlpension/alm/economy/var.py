@@ -101,6 +101,11 @@ HISTORY_TABLE = TableSpec(
 )
 # fmt: on
 VAR_TABLES = (VAR_TABLE, CURVE_TABLE, HISTORY_TABLE)
+VAR_TABLES_USED_ONLY_BY = {
+    VAR_TABLE.file_field.key: ("var_source", ("parameters",)),
+    CURVE_TABLE.file_field.key: ("fit_to_market", ("values", "all")),
+    HISTORY_TABLE.file_field.key: ("var_source", ("history",)),
+}
 
 
 def var_economy(inputs: Inputs[VarAssumptions], with_curves: bool = False) -> VarEconomy:

@@ -102,7 +102,7 @@ DEFERRED_GAINS = TableSpec(
 )
 # fmt: on
 
-_USED_ONLY_BY: UsedOnlyBy = {
+ASSETS_USED_ONLY_BY: UsedOnlyBy = {
     "smoothing_years": ("smoothing", SMOOTHING_METHODS[:3]),
     "smoothing_share": ("smoothing", ("gap",)),
     **dict.fromkeys(("corridor_low", "corridor_high", "smoothing_interest"), ("smoothing", SMOOTHING_METHODS)),
@@ -250,7 +250,7 @@ def far_from_market(base: Assumptions, actuarial_key: str, market: float) -> Ite
 
 
 def asset_warnings(inputs: Inputs[AssetAssumptions], liability: float) -> Iterator[InputWarning]:
-    yield from idle_warnings(inputs, _USED_ONLY_BY)
+    yield from idle_warnings(inputs, ASSETS_USED_ONLY_BY)
     base = inputs.base
     deferred = len(inputs.table(DEFERRED_GAINS.key)) or base.actuarial_assets not in (None, base.market_assets)
     if deferred and base.smoothing == "none":

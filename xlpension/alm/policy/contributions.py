@@ -100,7 +100,7 @@ LAYER_PAYMENTS = TableSpec(
 )
 # fmt: on
 
-_USED_ONLY_BY: UsedOnlyBy = {
+CONTRIBUTIONS_USED_ONLY_BY: UsedOnlyBy = {
     "employer_rate": ("contribution_policy", ("fixed",)),
     **dict.fromkeys(("employer_rate_floor", "employer_rate_cap"), ("contribution_policy", ("actuarial",))),
     **dict.fromkeys(
@@ -237,7 +237,7 @@ def contribution_warnings(
     inputs: Inputs[ContributionAssumptions], liability: float, unfunded: float, rate: float
 ) -> Iterator[InputWarning]:
     """`liability`, `unfunded` and the `rate` of interest are the base plan's, today."""
-    yield from idle_warnings(inputs, _USED_ONLY_BY)
+    yield from idle_warnings(inputs, CONTRIBUTIONS_USED_ONLY_BY)
     for plan in inputs.plans:
         keys = [key for key in plan.changes if key in _REQUIRED_RATE_ONLY]
         if keys and plan.values.contribution_policy == "fixed":

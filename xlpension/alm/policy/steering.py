@@ -83,7 +83,7 @@ class SteeringAssumptions(_MarketDiscounting, _Steering, FtkAssumptions, Contrib
 
 STEERING_SECTIONS = (_DISCOUNTING, _STEERING, FTK_SECTION)
 
-_USED_ONLY_BY: UsedOnlyBy = {
+STEERING_USED_ONLY_BY: UsedOnlyBy = {
     **USED_ONLY_BY,
     **dict.fromkeys(
         ("discount_spread", "discount_curve", "discount_maturity", "discount_floor", "discount_cap"),
@@ -165,4 +165,4 @@ STEERING_CHECKS: tuple[InputCheck, ...] = (
 
 
 def steering_warnings(inputs: Inputs[SteeringAssumptions]) -> Iterator[InputWarning]:
-    return idle_warnings(inputs, _USED_ONLY_BY)
+    return idle_warnings(inputs, STEERING_USED_ONLY_BY)

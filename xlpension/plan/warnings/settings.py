@@ -1,6 +1,7 @@
 """Warnings about benefit rules and settings that have no effect."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from xlpension.base.errors import InputWarning
 from xlpension.inputs.assumptions import Inputs, Plan
@@ -12,8 +13,16 @@ from xlpension.plan.provisions.benefit_rules import reformed
 from xlpension.plan.valuing.valuer import Valuer
 
 
+class _OneOf(NamedTuple):
+    key: str
+    values: tuple[object, ...]
+
+    def __call__(self, rules: BenefitRules) -> bool:
+        return rules[self.key] in self.values
+
+
 def _needs(key: str, *values: object) -> tuple[str, Callable[[BenefitRules], bool]]:
-    return f"{key} to be {' or '.join(map(repr, values))}", lambda rules: rules[key] in values
+    return f"{key} to be {' or '.join(map(repr, values))}", _OneOf(key, values)
 
 
 _NEEDS = {
@@ -33,6 +42,8 @@ _NEEDS = {
         _needs("cola", "fixed", "inflation", "conditional"),
     ),
 }
+
+BENEFITS_USED_ONLY_BY = {key: test for key, (_, test) in _NEEDS.items() if isinstance(test, _OneOf)}
 
 
 def setting_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:

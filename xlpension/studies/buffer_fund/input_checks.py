@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from xlpension.alm.policy.restoration import RESTORATION_CHECKS, USED_ONLY_BY, rising
+from xlpension.alm.policy.restoration import RESTORATION_CHECKS, rising
 from xlpension.base.errors import InputError, InputWarning, Location, Problems, closest
 from xlpension.inputs.assumptions import Inputs, Unreadable
 from xlpension.inputs.idle_settings import idle_warnings
@@ -15,18 +15,6 @@ from xlpension.studies.buffer_fund.model import Model
 from xlpension.studies.buffer_fund.schema import BASE, CURVES, SCHEMA, BufferAssumptions
 
 _FEWEST_AGES, _MOST_SKILLS = 10, 100
-_USED_ONLY_BY = {
-    # The thresholds define the statistics even without a policy.
-    **{key: needs for key, needs in USED_ONLY_BY.items() if key not in ("short_plan_below", "surplus_above")},
-    "discount_rate": ("discounting", ("flat",)),
-    "accrual_rate": ("benefit_basis", ("average_wage",)),
-    "final_wage_pension": ("benefit_basis", ("final_wage",)),
-    "value_workers_rights": ("benefit_basis", ("final_wage",)),
-    **dict.fromkeys(
-        ("risk_aversion", "discount_factor", "expected_bequest", "unborn_discount_rate", "welfare_deflator"),
-        ("welfare", (True,)),
-    ),
-}
 
 
 def compared_plans(inputs: Inputs[BufferAssumptions]) -> dict[str, str]:
@@ -142,7 +130,7 @@ INPUT_CHECKS: tuple[InputCheck, ...] = (
 
 
 def idle_inputs(inputs: Inputs[BufferAssumptions]) -> Iterator[InputWarning]:
-    yield from idle_warnings(inputs, _USED_ONLY_BY)
+    yield from idle_warnings(inputs, SCHEMA.view.used_only_by)
     readers: dict[str, Callable[[BufferAssumptions], bool]] = {
         "regime_years": lambda values: values.regime_shift > 0,
         "bond_curve": lambda values: values.bond_years > 1,

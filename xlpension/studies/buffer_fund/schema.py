@@ -5,12 +5,24 @@ from dataclasses import replace
 from xlpension.alm.policy.restoration import (
     DISCOUNTING_FIELDS,
     RESTORATION_FIELDS,
+    USED_ONLY_BY,
     DiscountingAssumptions,
     RestorationAssumptions,
 )
 from xlpension.framework.common_fields import SEED, base_plan_field, paths_field, years_field
 from xlpension.inputs.assumptions import Assumptions
-from xlpension.inputs.schema import Field, Schema, Section, TableSpec, assumption, fields_of, shared
+from xlpension.inputs.schema import (
+    Field,
+    Role,
+    Schema,
+    Section,
+    TableSpec,
+    View,
+    assumption,
+    fields_of,
+    keys_of,
+    shared,
+)
 from xlpension.studies.buffer_fund.kernels.economy import VARIABLES
 
 BASE = "base"  # names the base plan in compare_with, whatever it is called
@@ -262,9 +274,45 @@ class BufferAssumptions(
     """All the keys of this study."""
 
 
+_USED_ONLY_BY = {
+    # The thresholds define the statistics even without a policy.
+    **{key: needs for key, needs in USED_ONLY_BY.items() if key not in ("short_plan_below", "surplus_above")},
+    "discount_rate": ("discounting", ("flat",)),
+    "accrual_rate": ("benefit_basis", ("average_wage",)),
+    "final_wage_pension": ("benefit_basis", ("final_wage",)),
+    "value_workers_rights": ("benefit_basis", ("final_wage",)),
+    **dict.fromkeys(
+        ("risk_aversion", "discount_factor", "expected_bequest", "unborn_discount_rate", "welfare_deflator"),
+        ("welfare", (True,)),
+    ),
+}
+_VIEW = View(
+    everyday=(
+        *keys_of(_RUN, _POLICY, _DISCOUNTING, _FUND),
+        *("retirement_age", "inflation", "wage_growth", "bond_return", "equity_return", "housing_return"),
+        *("economy", "shock_size", "risk_aversion"),
+    ),
+    levers=(
+        *keys_of(_LAYOUT),
+        "restoration",
+        "short_plan_years",
+        "long_plan_years",
+        "discounting",
+        "discount_rate",
+        "contribution_rate",
+        "accrual_rate",
+        "bond_share",
+        "equity_share",
+        "housing_share",
+        "retirement_age",
+    ),
+    used_only_by=_USED_ONLY_BY,
+    roles={Role.MEMBERS: ("ages", "skills"), Role.FUNDING: ("var", "curves")},
+)
 SCHEMA = Schema(
     "buffer-fund",
     "Buffer policy and discounting",
     (_RUN, _LAYOUT, _POLICY, _DISCOUNTING, _FUND, _FIRST_PILLAR, _ECONOMY, _DEMOGRAPHY, _HOUSEHOLDS),
     _TABLES,
+    _VIEW,
 )

@@ -2,7 +2,18 @@
 
 from xlpension.framework.common_fields import SEED, base_plan_field, paths_field
 from xlpension.inputs.assumptions import Assumptions
-from xlpension.inputs.schema import Field, Schema, Section, TableSpec, assumption, fields_of, shared
+from xlpension.inputs.schema import (
+    Field,
+    Role,
+    Schema,
+    Section,
+    TableSpec,
+    View,
+    assumption,
+    fields_of,
+    keys_of,
+    shared,
+)
 from xlpension.measures.fund_or_account import MATCHES
 from xlpension.studies.db_vs_dc.choices import ACCOUNT_MIXES, BOTH, UTILITIES
 
@@ -169,9 +180,19 @@ class StationaryAssumptions(_Fund, _Account, _Economy, _Size, _Simulation):
     """All the keys of this study."""
 
 
+_VIEW = View(
+    everyday=(*keys_of(_FUND, _ACCOUNT, _ECONOMY, _RUN), "fund_amounts"),
+    used_only_by=dict.fromkeys(AMOUNTS, ("fund_amounts", ("entered",))),
+    levers=(*keys_of(_FUND), "years", "match", "mixes", "account_cost", "discount_rate", "equity_premium", "duration"),
+    roles={
+        Role.FUNDING: (CONTRIBUTION_LADDER.key, INDEXATION_LADDER.key, ACCOUNT_MIXES.key),
+        Role.RATES: (DEATH_RATES.key,),
+    },
+)
 SCHEMA = Schema(
     "db-vs-dc",
     "DB against DC",
     (_FUND, _ACCOUNT, _ECONOMY, _RUN, _SIZE),
     (CONTRIBUTION_LADDER, INDEXATION_LADDER, UTILITIES, ACCOUNT_MIXES, FUNDING_RATIOS, DEATH_RATES),
+    _VIEW,
 )

@@ -8,6 +8,7 @@ from xlpension.plan.tables import TABLES
 from xlpension.regimes.nl.assumptions import NL_SECTION, NL_TABLES, DutchAssumptions
 from xlpension.regimes.us.assumptions import US_SECTION, UsAssumptions
 from xlpension.studies.own_plan.against_dc.assumptions import DC_SECTION, DC_TABLES, DcAssumptions
+from xlpension.studies.own_plan.view import VIEW
 
 
 class OwnPlanAssumptions(DutchAssumptions, DcAssumptions, UsAssumptions):
@@ -19,4 +20,5 @@ SCHEMA = Schema(
     "Own plan",
     (*PLAN_SECTIONS, *FUNDING_SECTIONS, AG_SECTION, US_SECTION, DC_SECTION, NL_SECTION),
     (*TABLES, *FUNDING_TABLES, *DC_TABLES, *NL_TABLES),
+    VIEW,
 )

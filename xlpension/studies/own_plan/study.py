@@ -25,7 +25,7 @@ from xlpension.regimes.us.own_plan import public_plan
 from xlpension.regimes.us.report import us_supervisor
 from xlpension.studies.own_plan.against_dc import option as against_dc
 from xlpension.studies.own_plan.corrections import CORRECTIONS
-from xlpension.studies.own_plan.examples import dutch_fund, final_pay
+from xlpension.studies.own_plan.examples import blank_plan, dutch_fund, final_pay
 from xlpension.studies.own_plan.examples.still_in_use import example_row_warnings
 from xlpension.studies.own_plan.schema import SCHEMA, OwnPlanAssumptions
 
@@ -63,7 +63,14 @@ def run(inputs: Inputs[OwnPlanAssumptions], execution: Execution) -> Findings:
 
 STUDY = FundedStudy(
     schema=SCHEMA,
-    input_checks=(*FUNDING_CHECKS, check_plan, _check_model, against_dc.check, *NL_CHECKS),
+    input_checks=(
+        *FUNDING_CHECKS,
+        check_plan,
+        _check_model,
+        against_dc.check,
+        *NL_CHECKS,
+        blank_plan.check_still_empty,
+    ),
     input_warnings=input_warnings,
     run=run,
     funded_model=funded_model,

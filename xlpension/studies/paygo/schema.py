@@ -3,7 +3,18 @@
 from xlpension.alm.economy.mortality_history import DEATH_RATE_KIND, DEATH_RATES
 from xlpension.framework.common_fields import SEED, base_plan_field, paths_field
 from xlpension.inputs.assumptions import Assumptions
-from xlpension.inputs.schema import Field, Schema, Section, TableSpec, assumption, fields_of, shared
+from xlpension.inputs.schema import (
+    Field,
+    Role,
+    Schema,
+    Section,
+    TableSpec,
+    View,
+    assumption,
+    fields_of,
+    keys_of,
+    shared,
+)
 
 US, NOTIONAL, GERMAN = "us", "notional", "german"
 USUAL_FEMALE_SHARE = 0.49
@@ -215,10 +226,6 @@ class PaygoAssumptions(_System, _Ages, _Demography, _Economy, _Simulation, _Welf
     """All the keys of this study."""
 
 
-SCHEMA = Schema(
-    "paygo", "Unfunded systems", (_SYSTEM, _AGES, _DEMOGRAPHY, _ECONOMY, _SIMULATION, _WELFARE, _DETAILS), _TABLES
-)
-
 SYSTEM_KEYS = {
     US: ("adjustment_share",),
     NOTIONAL: (
@@ -233,3 +240,24 @@ SYSTEM_KEYS = {
     ),
     GERMAN: ("sustainability_weight", "german_rule_from"),
 }
+_VIEW = View(
+    everyday=(
+        *keys_of(_SYSTEM, _SIMULATION),
+        *("entry_age", "retirement_age", "fertility_rate", "fertility_volatility", "net_migration", "mortality_drift"),
+        *("mortality_volatility", "wage_growth", "interest_rate", "wage_volatility", "interest_volatility"),
+        *("risk_aversion", "annuity_rate"),
+    ),
+    levers=keys_of(_SYSTEM),
+    used_only_by={key: ("system", (system,)) for system, keys in SYSTEM_KEYS.items() for key in keys},
+    roles={
+        Role.MEMBERS: ("population", "earnings"),
+        Role.RATES: ("fertility", "mortality", "death_rates", "migration"),
+    },
+)
+SCHEMA = Schema(
+    "paygo",
+    "Unfunded systems",
+    (_SYSTEM, _AGES, _DEMOGRAPHY, _ECONOMY, _SIMULATION, _WELFARE, _DETAILS),
+    _TABLES,
+    _VIEW,
+)

@@ -3,19 +3,10 @@
 from xlpension.alm.economy.var import market_fit, var_model
 from xlpension.base.errors import Problems
 from xlpension.inputs.assumptions import Inputs
-from xlpension.inputs.idle_settings import UsedOnlyBy
 from xlpension.inputs.reader import InputCheck, can_build, for_each_plan
 from xlpension.studies.us_state_plan import members
 from xlpension.studies.us_state_plan.model import state_plan
 from xlpension.studies.us_state_plan.schema import StatePlanAssumptions
-
-USED_ONLY_BY: UsedOnlyBy = {
-    "indexation_share": ("indexation", ("inflation", "conditional")),
-    "ladder_bottom": ("indexation", ("conditional",)),
-    "ladder_top": ("indexation", ("conditional",)),
-    "ladder_limit": ("indexation", ("conditional",)),
-    "indexation_rate": ("indexation", ("fixed",)),
-}
 
 
 def _ages(values: StatePlanAssumptions, problems: Problems) -> None:

@@ -1,9 +1,21 @@
 """The assumptions of the US state plan. The defaults are those of Lekniute, Beetsma and Ponds (2015)."""
 
-from xlpension.alm.economy.var import VAR_SECTION, VAR_TABLES, VarAssumptions
+from xlpension.alm.economy.var import VAR_SECTION, VAR_TABLES, VAR_TABLES_USED_ONLY_BY, VarAssumptions
 from xlpension.framework.common_fields import MONEY_UNITS, SEED, base_plan_field, paths_field, years_field
 from xlpension.inputs.assumptions import Assumptions
-from xlpension.inputs.schema import Field, Schema, Section, TableSpec, assumption, fields_of, shared
+from xlpension.inputs.idle_settings import UsedOnlyBy
+from xlpension.inputs.schema import (
+    Field,
+    Role,
+    Schema,
+    Section,
+    TableSpec,
+    View,
+    assumption,
+    fields_of,
+    keys_of,
+    shared,
+)
 from xlpension.regimes.us.assumptions import US_SECTION, UsAssumptions
 
 SEXES = ("male", "female")
@@ -186,9 +198,37 @@ class StatePlanAssumptions(
     """All the keys of this study."""
 
 
+USED_ONLY_BY: UsedOnlyBy = {
+    "indexation_share": ("indexation", ("inflation", "conditional")),
+    "ladder_bottom": ("indexation", ("conditional",)),
+    "ladder_top": ("indexation", ("conditional",)),
+    "ladder_limit": ("indexation", ("conditional",)),
+    "indexation_rate": ("indexation", ("fixed",)),
+}
+_VIEW = View(
+    everyday=(*keys_of(_FUNDING, _INDEXATION, _TODAY, _BENEFITS, _RUN), "mortality", "fit_to_market"),
+    when_used=("curve_compounding",),
+    used_only_by={
+        **USED_ONLY_BY,
+        **VAR_TABLES_USED_ONLY_BY,
+        "curve_compounding": VAR_TABLES_USED_ONLY_BY["curve_file"],
+        "mortality_formula_file": ("mortality", ("formula",)),
+        "life_table_file": ("mortality", ("table",)),
+    },
+    roles={
+        Role.MEMBERS: ("population", "pensions"),
+        Role.RATES: ("mortality_formula", "life_table", "pay_scale"),
+        Role.FUNDING: [spec.key for spec in VAR_TABLES],
+    },
+    purposes={
+        "mortality_formula": "The coefficients of the death rates by age and year.",
+        "var": "The parameters of the economy.",
+    },
+)
 SCHEMA = Schema(
     "us-state-plan",
     "US state plan",
     (_FUNDING, _INDEXATION, _TODAY, _BENEFITS, _RUN, _MEMBERS, VAR_SECTION, US_SECTION),
     (*_TABLES, *VAR_TABLES),
+    _VIEW,
 )

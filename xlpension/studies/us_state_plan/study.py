@@ -20,12 +20,12 @@ from xlpension.inputs.idle_settings import idle_warnings
 from xlpension.inputs.memo import remembered
 from xlpension.regimes.us.report import us_supervisor
 from xlpension.report.exhibits import COUNT, PERCENT_2, TEXT, Column, Sheet, Table, money_format
-from xlpension.studies.us_state_plan.input_checks import INPUT_CHECKS, USED_ONLY_BY
+from xlpension.studies.us_state_plan.input_checks import INPUT_CHECKS
 from xlpension.studies.us_state_plan.members import member_warnings
 from xlpension.studies.us_state_plan.methods import limits, methods
 from xlpension.studies.us_state_plan.model import VALUATION_KEYS, funded_model, state_plan
 from xlpension.studies.us_state_plan.public_plan import public_plan
-from xlpension.studies.us_state_plan.schema import SCHEMA, StatePlanAssumptions
+from xlpension.studies.us_state_plan.schema import SCHEMA, USED_ONLY_BY, StatePlanAssumptions
 
 _MEASURES = {
     "members": "Members",

@@ -1,18 +1,25 @@
-"""Finds sheets that still hold an example's invented rows, in a workbook that has members of its own."""
+"""Finds an example's invented rows and benefits, in a workbook that has members of its own."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import cache
 
 from xlpension.base.errors import InputWarning
+from xlpension.framework.study import WorkbookContent
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.cells import Cell, cell_text, is_blank
+from xlpension.inputs.schema import Field
 from xlpension.inputs.tables import InputTable
-from xlpension.plan.assumptions import PlanAssumptions
-from xlpension.studies.own_plan.examples import dutch_fund, final_pay
+from xlpension.plan.assumptions import BENEFIT_FIELDS, PlanAssumptions
+from xlpension.studies.own_plan.examples import blank_plan, dutch_fund, final_pay
 
 _MEMBERS = ("active_grid", "actives", "pensioners", "inactives", "census", "given_cash_flows")
 _RULES_AND_RATES = ("tiers", "eligibility", "retirement", "termination", "disability", "pay_scale")
+_GRANTED_BY_DEFAULT = (
+    *("accrual_rate", "retirement_age", "vesting_service", "member_rate", "averaging_years"),
+    *("refunds", "death_account_multiple"),
+)
+_TOO_MANY_FOR_CHANCE = 3
 
 _Rows = frozenset[tuple[str, ...]]
 
@@ -32,6 +39,53 @@ def example_row_warnings(inputs: Inputs[PlanAssumptions]) -> Iterator[InputWarni
                 "Replace or clear them.",
             )
         )
+    if own:
+        yield from _example_benefit_warning(inputs)
+
+
+def _example_benefit_warning(inputs: Inputs[PlanAssumptions]) -> Iterator[InputWarning]:
+    if not (example := _made_from(inputs)):
+        return
+    base = inputs.base
+    # A default is the example's too where it grants something: an accrual of 2%, but not a COLA of none.
+    grants = [field for field in BENEFIT_FIELDS if field.key in _GRANTED_BY_DEFAULT or _is_invented(field, example)]
+    left = [field for field in grants if _is_left(inputs, field, example) and inputs.is_read(field.key)]
+    if left:
+        listed = "; ".join(f"{field.key} = {field.show(base[field.key])}" for field in left)
+        remedy = "Enter your own, or switch off what your plan lacks."
+        if inputs.title == example.title:
+            remedy += " If they are all yours too, put your own title in Assumptions!A1."
+        yield InputWarning(
+            base.where(left[0].key), f"These benefits still hold the example's values: {listed}.", remedy
+        )
+
+
+def _made_from(inputs: Inputs[PlanAssumptions]) -> WorkbookContent | None:
+    """Known by its title, or else by more invented benefits than could agree by chance."""
+    if inputs.title == blank_plan.TITLE:
+        return None
+    for example in _examples():
+        if inputs.title == example.title:
+            return example
+    for example in _examples():
+        invented = [field for field in BENEFIT_FIELDS if field.kind == "rate" and _is_invented(field, example)]
+        if sum(_is_left(inputs, field, example) for field in invented) >= _TOO_MANY_FOR_CHANCE:
+            return example
+    return None
+
+
+def _is_invented(field: Field, example: WorkbookContent) -> bool:
+    return bool(example.values.get(field.key, field.default) != field.default)
+
+
+def _is_left(inputs: Inputs[PlanAssumptions], field: Field, example: WorkbookContent) -> bool:
+    entry = inputs.base.entries[field.key]
+    return entry.source == "sheet" and entry.value == example.values.get(field.key, field.default)
+
+
+@cache
+def _examples() -> list[WorkbookContent]:
+    return [final_pay.workbook(), dutch_fund.workbook()]
 
 
 def _holds_an_example(table: InputTable) -> bool:
@@ -49,7 +103,7 @@ def _holds_example_members(table: InputTable) -> bool:
 
 @cache
 def _example_rows(key: str) -> list[_Rows]:
-    tables = (example.workbook().tables for example in (final_pay, dutch_fund))
+    tables = (example.tables for example in _examples())
     return [_filled_cells(own[key]) for own in tables if own.get(key)]
 
 
