@@ -10,6 +10,7 @@ from xlpension.base.execution import Execution
 from xlpension.base.version import FORMAT_VERSION
 from xlpension.catalog.running import read_book, run_book
 from xlpension.cli import main
+from xlpension.inputs.cells import with_former_names
 from xlpension.inputs.workbook_file import open_workbook
 
 HERE = Path(__file__).parent
@@ -42,7 +43,7 @@ def test_a_workbook_opens_whole_and_runs(path):
     reforms.pop(None, None)
     assert {plan.name: set(plan.changes) for plan in inputs.plans[1:]} == reforms
 
-    tables = {spec.sheet: spec for spec in inputs.schema.tables}
+    tables = {name: spec for spec in inputs.schema.tables for name in with_former_names([spec.sheet])}
     for sheet in set(saved.sheetnames) - {"Assumptions", "Plans"}:
         rows = saved[sheet].iter_rows(min_row=FIRST_ROW, values_only=True)
         if tables[sheet].columns:

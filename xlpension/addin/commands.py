@@ -10,7 +10,7 @@ from xlpension.addin.help import help_page
 from xlpension.base.errors import InputError
 from xlpension.base.version import VERSION
 from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, PLANS_SHEET
-from xlpension.inputs.cells import Book, likely_renamed, plain
+from xlpension.inputs.cells import FORMER_NAMES, Book, likely_renamed, plain
 from xlpension.jobs.folder import RUNNING, JobFolder, Request
 from xlpension.jobs.launcher import Job
 from xlpension.shipped import shipped_workbook
@@ -58,6 +58,9 @@ def input_sheets(names: Sequence[str], assumptions: Any) -> list[bool]:
     wanted = [ASSUMPTIONS_SHEET, PLANS_SHEET]
     with suppress(InputError):  # the job reports it, with its cell
         wanted += [spec.sheet for spec in study_of(Book.of({ASSUMPTIONS_SHEET: sheet_rows(assumptions)})).schema.tables]
+    wanted += [
+        FORMER_NAMES[sheet] for sheet in FORMER_NAMES if sheet in wanted and plain(sheet) not in map(plain, names)
+    ]
     wanted += [other for sheet in wanted if (other := likely_renamed(sheet, names))]  # for the job to warn of
     return [plain(name) in map(plain, wanted) for name in names]
 

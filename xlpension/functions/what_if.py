@@ -15,7 +15,7 @@ from xlpension.framework.common_fields import Run
 from xlpension.framework.runner import require_passed
 from xlpension.functions.arguments import Values, is_range, keys_and_values, single, table_rows
 from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, PLANS_SHEET, Inputs
-from xlpension.inputs.cells import Book, plain
+from xlpension.inputs.cells import Book, plain, with_former_names
 from xlpension.measures.percentiles import PERCENTILE_KEYS
 
 MOST_PATHS = 20_000  # Excel waits while a function works
@@ -62,11 +62,14 @@ def _inputs(sheets: dict[str, Any], tables: Sequence[Values], overrides: Mapping
     study = study_of(Book.of(sheets))
     if not isinstance(study, FundedStudy):
         raise ValueError(f"the study {study.schema.study} is not a funded plan; use Run")
-    known = {plain(spec.sheet): spec.sheet for spec in study.schema.tables}
+    names = with_former_names(spec.sheet for spec in study.schema.tables)
+    known = {plain(name): sheet for name, sheet in names.items()}
     for number, table in enumerate(tables, start=1):
         rows = table_rows(table) if is_range(table) else []
         if not rows or plain(rows[0][0]) not in known:
-            raise ValueError(f"table {number} must start with its sheet's title: one of {', '.join(known.values())}")
+            raise ValueError(
+                f"table {number} must start with its sheet's title: one of {', '.join(dict.fromkeys(known.values()))}"
+            )
         sheets[known[plain(rows[0][0])]] = rows
     inputs = read_book(Book.of(sheets, "The list of ranges"), overrides)
     if inputs.base.paths > MOST_PATHS:

@@ -1,7 +1,7 @@
 """Sheets as grids of cell values, whether they come from a file or from a live Excel."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -59,6 +59,15 @@ class Grid:
                 problems.add(self.where(down[0], across[0]), cause, "Unmerge them, and fill in each.")
 
 
+# The names that sheets have in the workbooks of earlier releases. English Excel reserves History for itself.
+FORMER_NAMES = {"Market history": "History"}
+
+
+def with_former_names(sheets: Iterable[str]) -> dict[str, str]:
+    """Each name under which one of these sheets is read, and the sheet."""
+    return {name: sheet for sheet in sheets for name in (sheet, FORMER_NAMES.get(sheet, sheet))}
+
+
 class Book:
     """A workbook's sheets. Each is loaded when it is first asked for, so the user's own sheets are never read."""
 
@@ -78,7 +87,8 @@ class Book:
         return cls(name, list(sheets), lambda sheet: Grid(sheet, sheets[sheet]), folder)
 
     def sheet(self, wanted: str) -> Grid | None:
-        name = next((name for name in self.sheet_names if plain(name) == plain(wanted)), None)
+        known = with_former_names([wanted])
+        name = next((name for each in known for name in self.sheet_names if plain(name) == plain(each)), None)
         if name is not None and name not in self._loaded:
             self._loaded[name] = self._load(name)
         return None if name is None else self._loaded[name]

@@ -13,7 +13,7 @@ from xlpension.framework.runner import read_book
 from xlpension.framework.study import Study
 from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, PLANS_SHEET, Inputs
 from xlpension.inputs.assumptions_sheet import AssumptionsSheet
-from xlpension.inputs.cells import Book, Cell, Grid, cell_text, plain
+from xlpension.inputs.cells import Book, Cell, Grid, cell_text, plain, with_former_names
 from xlpension.inputs.plans_sheet import NONE
 from xlpension.inputs.workbook_file import read_bytes, workbook_from_bytes
 from xlpension.search.schema import SearchAssumptions
@@ -69,7 +69,9 @@ def _from_results(study: Study, book: Book, used: Grid, stamp: dict[str, str]) -
     sheets: dict[str, Sequence[Sequence[Cell]]] = {
         ASSUMPTIONS_SHEET: [("Key", "Value"), *base.items()],
         PLANS_SHEET: [("Key", *reforms), *([key, *(changes.get(key) for changes in reforms.values())] for key in keys)],
-        **_tables_used(book, {spec.sheet: bool(spec.columns) for spec in study.schema.tables}),
+        **_tables_used(
+            book, {name: bool(spec.columns) for spec in study.schema.tables for name in with_former_names([spec.sheet])}
+        ),
     }
     inputs = read_book(study, Book.of(sheets, book.name, book.folder), overrides)
     if inputs.digest() != stamp["SHA-256 of the inputs"]:

@@ -46,7 +46,7 @@ class VarAssumptions(Run):
     curve_compounding: Compounding = assumption("Compounding of the curve", "choice", "continuous",
         "How the rates on the sheet Curve are quoted.", choices=("annual", "semiannual", "continuous"))
     var_source: str = assumption("Source of the parameters", "choice", "parameters",
-        "'parameters' reads the sheet VAR. 'history' estimates them from the sheet History.",
+        "'parameters' reads the sheet VAR. 'history' estimates them from the sheet Market history.",
         choices=("parameters", "history"))
     var_start: str = assumption("Starting state", "choice", "latest",
         "Paths start from the latest state (of the sheet VAR, or the history's last quarter) or from the long-run "
@@ -85,7 +85,7 @@ CURVE_TABLE = TableSpec(
     required=False,
 )
 HISTORY_TABLE = TableSpec(
-    "history", "History",
+    "history", "Market history",
     f"Read if the source of the parameters is 'history'. One row per quarter (2012Q4), {_FEWEST_QUARTERS} or more, "
     "without gaps. The bill rate is a yearly discount rate, stock return and inflation are over the quarter, and "
     "wages are a level. Zero yields are continuously compounded and real yields twice a year; they may have blanks.",

@@ -53,5 +53,6 @@ def var_warnings(inputs: Inputs[VarAssumptions], economy: pd.DataFrame) -> list[
 def parameters_table(inputs: Inputs[VarAssumptions], model: VarModel) -> Table:
     frame = pd.DataFrame(parameter_rows(model), columns=["parameter", *VARIABLES])
     columns = [Column("parameter", "Parameter", TEXT), *(Column(*pair, "0.00000000") for pair in VARIABLES.items())]
-    source = "Estimated from the sheet History" if inputs.base.var_source == "history" else "From the sheet VAR"
+    estimated = inputs.base.var_source == "history"
+    source = "Estimated from the sheet Market history" if estimated else "From the sheet VAR"
     return Table("Parameters of the VAR", frame, columns, f"{source}, in quarterly logs.")

@@ -1,0 +1,74 @@
+"""Every kind of file that xlpension writes, against the Open XML schemas and the limits that Excel adds to them."""
+
+import re
+import zipfile
+from html import unescape
+
+import openpyxl
+import pytest
+from openxml_audit import FileFormat, OpenXmlValidator
+
+from tests.support.books import Draft
+from tests.support.outside import ROOT
+from xlpension import catalog
+from xlpension.catalog.running import study_named
+from xlpension.jobs.snapshot import write_snapshot
+from xlpension.shipped import LABELS
+
+
+def faults(path):
+    found = [str(error) for error in OpenXmlValidator(FileFormat.MICROSOFT_365).validate(path).errors]
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist() if name.endswith(".xml")}
+    names = map(unescape, re.findall(r'<sheet name="(.*?)"', parts["xl/workbook.xml"]))
+    found += [f"Excel allows no sheet {name}" for name in names if not is_allowed(name)]
+    return found
+
+
+def is_allowed(sheet):
+    return sheet.casefold() != "history" and re.fullmatch(r"(?!')[^][:*?/\\]{1,31}(?<!')", sheet)
+
+
+def test_planted_faults_are_found(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "History"
+    book.save(tmp_path / "sound.xlsx")
+    with zipfile.ZipFile(tmp_path / "sound.xlsx") as sound, zipfile.ZipFile(tmp_path / "bad.xlsx", "w") as bad:
+        for name in sound.namelist():
+            bad.writestr(name, sound.read(name).replace(b"<sheetData", b"<unknown/><sheetData"))
+    found = "\n".join(faults(tmp_path / "bad.xlsx"))
+    assert "[schema]" in found and "no sheet History" in found
+
+
+def test_the_addin(addin):
+    assert faults(addin) == []
+
+
+@pytest.mark.parametrize("name", LABELS)
+def test_shipped_workbooks(name):
+    assert faults(ROOT / "workbooks" / f"{name}.xlsx") == []
+
+
+@pytest.mark.parametrize("name", ["own-plan", "policy-search", "db-vs-dc"])
+def test_results(name, tmp_path):
+    """One writer lays out all results. These have every kind of chart, and the add-in's copy of the inputs."""
+    draft = Draft(name, paths=40, years=3) if name == "own-plan" else Draft(name, paths=40)
+    path = tmp_path / "results.xlsx"
+    path.write_bytes(draft.run().workbook_bytes(lambda workbook: write_snapshot(workbook, {"Rates": [[0.1, "a"]]})))
+    assert faults(path) == []
+
+
+@pytest.mark.parametrize(("name", "supervisor"), [("own-plan", "us"), ("dutch-fund", "nl")])
+def test_exports(name, supervisor, export, tmp_path):
+    workbook = Draft(name, reforms=[], paths=40).save(tmp_path / "plan.xlsx")
+    assert faults(export(workbook, tmp_path / "export.xlsx", supervisor)) == []
+
+
+def test_no_study_wants_a_sheet_that_excel_forbids():
+    assert all(is_allowed(spec.sheet) for name in catalog.STUDIES for spec in study_named(name).schema.tables)
+
+
+def test_a_sheet_is_still_read_under_its_former_name():
+    draft = Draft()
+    draft.sheets["History"] = draft.sheets.pop("Market history")
+    assert draft.put("History", "B4", "high") in draft.problems()
