@@ -3,6 +3,7 @@
 import hashlib
 import os
 import sys
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -44,15 +45,33 @@ def inlined(function: Kernel) -> Kernel:
 def _compile(function: Kernel, **options: object) -> Kernel:
     # numba's cache notices changes to a kernel's own file only. A folder per fingerprint covers what it calls too.
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_folder() / "compiled")
-    usual_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / VERSION / _fingerprint(function.__module__))
+    folder = root / VERSION / _fingerprint(function.__module__)
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    # Left to itself, numba would fall back on a folder inside the package, which has no fingerprint.
+    if not _can_write(folder):
+        return cast(Kernel, numba.njit(**options)(function))
+    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    usual_locators = getattr(numba.config, "CACHE_LOCATOR_CLASSES", "")
+    numba.config.CACHE_LOCATOR_CLASSES = "UserProvidedCacheLocator"
     try:
         return cast(Kernel, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder can be written, so compile on every start
+    except RuntimeError:  # numba's own folder inside it cannot be written, so compile on every start
         return cast(Kernel, numba.njit(**options)(function))
     finally:
-        numba.config.CACHE_DIR = usual_folder
+        numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = usual_folder, usual_locators
+
+
+@cache
+def _can_write(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        # On Windows, tempfile tries names without end in a folder that refuses them.
+        probe = folder / f"{uuid.uuid4().hex[:8]}.tmp"
+        probe.touch()
+        probe.unlink()
+    except OSError:
+        return False
+    return True
 
 
 @cache
