@@ -3,7 +3,7 @@
 Numbers give a number, and lists or ranges give an array of the same shape. A bad argument raises ValueError.
 """
 
-from xlpension.functions.dutch import conversion, dnb_curve, required_own_funds, solidarity_accounts
+from xlpension.functions.dutch import conversion, dnb_curve, required_own_funds, solidarity_accounts, transition_assets
 from xlpension.functions.funding import (
     amortization,
     certainty_equivalent,
@@ -40,6 +40,7 @@ __all__ = [
     "certainty_equivalent",
     "dnb_curve",
     "required_own_funds",
+    "transition_assets",
     "conversion",
     "solidarity_accounts",
     "min_funding_ratio",

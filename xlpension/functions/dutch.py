@@ -4,7 +4,7 @@ import numpy as np
 
 from xlpension.actuarial import extrapolation, own_funds
 from xlpension.actuarial.curves import ZeroCurve
-from xlpension.actuarial.transition import allocate_returns, standard_conversion
+from xlpension.actuarial.transition import standard_conversion
 from xlpension.functions.arguments import (
     Answer,
     Values,
@@ -21,6 +21,7 @@ from xlpension.functions.arguments import (
     word,
 )
 from xlpension.functions.registry import worksheet_function
+from xlpension.transition.conversion import allocate_assets
 
 
 @worksheet_function(
@@ -70,12 +71,49 @@ def required_own_funds(
 
 
 @worksheet_function(
+    assets="The fund's assets.",
+    provisions="Its technical provisions.",
+    own_funds="The own funds that it keeps, as a share of the provisions.",
+    reserve_target="The wanted reserve, as a share of the assets less own funds.",
+    reserve_minimum="The least reserve, as a share of the provisions.",
+    compensation="The wanted compensation, in the unit of the assets.",
+    compensation_priority="The share of a scarce surplus that goes to compensation: 1 serves it first, 0 the reserve.",
+)
+def transition_assets(
+    assets: Values,
+    provisions: Values,
+    own_funds: Values = 0.02,
+    reserve_target: Values = 0.05,
+    reserve_minimum: Values = 0.01,
+    compensation: Values = 0,
+    compensation_priority: Values = 0.5,
+) -> Answer:
+    """A column of own funds, reserve, compensation and the assets left for capitals, at a Dutch fund's conversion."""
+
+    def one(name: str, value: Values, highest: float = np.inf) -> float:
+        return float(numbers(name, single(name, value), 0, highest))
+
+    allocation = allocate_assets(
+        one("assets", assets),
+        one("provisions", provisions),
+        one("own_funds", own_funds, 0.5),
+        one("reserve_target", reserve_target, 0.5),
+        one("reserve_minimum", reserve_minimum, 0.5),
+        one("compensation", compensation),
+        one("compensation_priority", compensation_priority, 1),
+    )
+    if allocation.capitals < 0:
+        raise ValueError("assets do not cover own funds and the least reserve; check their unit")
+    return np.array(allocation)[:, None]
+
+
+@worksheet_function(
     benefits="A row for each member or cohort, with the expected accrued benefits paid after 0, 1, 2, ... years.",
     assets="The assets to be shared out.",
     spread_years="The years over which a surplus or deficit is spread.",
 )
 def conversion(benefits: Values, rate: Values, assets: Values, spread_years: Values = 10) -> Answer:
-    """Each member's capital under the standard method of conversion. Its formulas are recalled, not verified."""
+    """Each member's capital under the standard method of conversion (Regeling Pensioenwet 21 and annex 2a)."""
     amounts, curve = np.atleast_2d(numbers("benefits", benefits, 0)), interest(rate)
     years = np.arange(amounts.shape[1], dtype=float)
     discount = curve.discount(years) if isinstance(curve, ZeroCurve) else (1 + single("rate", curve.tolist())) ** -years
@@ -104,6 +142,8 @@ def solidarity_accounts(
         raise ValueError("capitals, protection_returns and exposures need one value for each account")
     earned = float(rates("fund_return", single("fund_return", fund_return)))
     share = float(numbers("reserve_share", single("reserve_share", reserve_share), 0, 1))
+    from xlpension.transition.sharing import allocate_returns  # numba is slow to load
+
     closing = allocate_returns(opening, protected, exposed, earned, share)
     if np.ndim(capitals) < 2:
         return closing

@@ -184,6 +184,10 @@ def _dutch(page: _Page) -> None:
     page.formula("DNB's rate at 80 years", PERCENT_2, "PEN_DNB_CURVE", curve, 80)
     page.formula("Required own funds", PERCENT_1, "PEN_REQUIRED_OWN_FUNDS", 0.05, 0.13, 0.03, 0, 0.03, 0.03, 0, "down")
     page.heading("Personal capitals")
+    shares = 0.02, 0.05, 0.01
+    page.formula(
+        "Own funds, reserve, compensation, capitals", DECIMAL_2, "PEN_TRANSITION_ASSETS", 120, 100, *shares, 2.4
+    )
     benefits = page.given("Two members' benefits by year", [[100, 100, 100, 0, 0], [0, 0, 100, 100, 100]])
     page.formula("Their capitals out of 660", DECIMAL_2, "PEN_CONVERSION", benefits, 0.02, 660, 3)
     capitals, exposures = (

@@ -168,6 +168,7 @@ class Block:
     members: Floats = field(init=False)  # today, by cohort
     actives: Floats = field(init=False)
     payroll: Floats = field(init=False)
+    pensionable_pay: Floats = field(init=False)  # between the offset and the cap
     member_contributions: Floats = field(init=False)
     unlinked_contributions: Floats = field(init=False)
     normal_cost: dict[str, Floats] = field(init=False)  # by cost method
@@ -179,6 +180,7 @@ class Block:
         shape = SPAN, len(self.ledger.ages)
         self.members = np.zeros(shape[1])
         self.actives, self.payroll, self.member_contributions, self.unlinked_contributions = np.zeros((4, *shape))
+        self.pensionable_pay = np.zeros(shape)
         self.normal_cost = {method: np.zeros(shape) for method in COST_METHODS}
         self.unlinked_cost = {method: np.zeros(shape) for method in COST_METHODS}
         self.earned = defaultdict(lambda: np.zeros((SPAN, SPAN)))

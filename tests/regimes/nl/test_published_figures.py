@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.outside import reference
-from xlpension.actuarial.transition import allocate_returns, standard_conversion
+from xlpension.actuarial.transition import standard_conversion
 from xlpension.framework.validation import validation_table
 from xlpension.regimes.nl.published import comparisons
+from xlpension.transition.sharing import allocate_returns
 
 
 def test_every_dutch_and_european_row_is_reproduced():

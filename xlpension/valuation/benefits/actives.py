@@ -77,6 +77,7 @@ def _add_parts(block: Block, parts: Sequence["Part"]) -> None:
     pay, paid_in = current.from_today.working * careers.pay, current.from_today.working * careers.tier.member_rate
     add(block.actives, current.from_today.active)
     add(block.payroll, pay)
+    add(block.pensionable_pay, current.from_today.working * careers.pensionable_pay)
     add(block.member_contributions, paid_in * careers.capped_pay)
     if careers.tier.has_unlinked_thresholds:
         add(block.unlinked_contributions, paid_in * careers.unlinked_capped_pay)

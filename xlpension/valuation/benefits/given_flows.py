@@ -53,6 +53,7 @@ def add_given_actives(
     block.ledger.add_accrued(Stream(form, earned[:, 0], age + YEARS), cohort)
     block.pvb += float(benefits @ prices)
     block.payroll[:, column] += given.payroll
+    block.pensionable_pay[:, column] += given.payroll
     block.member_contributions[:, column] += given.payroll * tier.member_rate
     for total in block.normal_cost.values():
         total[:, column] += normal_cost
