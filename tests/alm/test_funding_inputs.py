@@ -7,7 +7,8 @@ from tests.support.simple_plan import DUTCH, US, changed, model_of, read, run
 from xlpension import InputError
 from xlpension.alm.economy.capital_market import CAPITAL_MARKET_SECTION
 from xlpension.alm.policy.assets import ASSET_SECTION, SMOOTHING_SECTION
-from xlpension.alm.policy.contributions import AMORTIZATION_SECTION, CONTRIBUTION_SECTION
+from xlpension.alm.policy.contributions import CONTRIBUTION_SECTION, COST_SHARING_SECTION
+from xlpension.alm.policy.layers import AMORTIZATION_SECTION
 from xlpension.alm.warnings import funding_warnings
 from xlpension.framework.study import Reform
 
@@ -36,6 +37,15 @@ CHANGES = {
     "surplus_credit": (False, {"market_assets": 140.0}),
     "surplus_clears_layers": (True, {"market_assets": 130.0}),
     "amortization_payroll": (50.0, FIXED),
+    "amortization_payroll_growth": (0.05, FIXED),
+    "amortization_timing": ("start", {}),
+    "amortization_deferral": (2, {}),
+    "amortization_ramp_up": (5, {}),
+    "amortization_ramp_down": (5, {}),
+    "member_share_of_normal_cost": (0.5, {}),
+    "member_share_of_amortization": (0.5, {}),
+    "member_rate_floor": (0.1, {"member_share_of_normal_cost": 0.5}),
+    "member_rate_cap": (0.01, {"member_share_of_normal_cost": 0.5}),
     "smoothing": ("offset", {}),
     "smoothing_years": (3, {}),
     "smoothing_share": (0.5, {"smoothing": "gap"}),
@@ -72,7 +82,7 @@ def small():
 
 def test_the_changes_cover_every_funding_input():
     sections = ASSET_SECTION, SMOOTHING_SECTION, CONTRIBUTION_SECTION, AMORTIZATION_SECTION, CAPITAL_MARKET_SECTION
-    assert {field.key for section in sections for field in section.fields} <= set(CHANGES)
+    assert {field.key for section in (*sections, COST_SHARING_SECTION) for field in section.fields} <= set(CHANGES)
 
 
 @pytest.mark.parametrize("key", CHANGES)

@@ -48,7 +48,7 @@ def texas(payroll, normal_cost, benefits, liability, assets, deferred=0.0):
     ("years", "growth", "expected"), [(20, 0.029, 13.6806), (20, 0.0, 10.9585), (30, 0.029, 17.4158)]
 )
 def test_amortization_factors(years, growth, expected):
-    share = opening_layers(open_amortization(years, growth), 0.07, 1).payment_shares[years, 0]
+    share = opening_layers(open_amortization(years, growth), 0.07, 1).payment_shares[0, years, 0]
     assert 1 / share == pytest.approx(expected, abs=5e-5)
     assert 1 / share == pytest.approx(amortization_factor(0.07, years, growth), rel=1e-13)
 

@@ -3,6 +3,7 @@
 from xlpension.alm.economy.choice import (
     path_warnings,
 )
+from xlpension.alm.layers import layer_findings
 from xlpension.alm.model import PlanModel
 from xlpension.alm.schema import FundingAssumptions
 from xlpension.alm.set_paths import funding_periods, stresses_of
@@ -23,7 +24,8 @@ def funded_findings(inputs: Inputs[FundingAssumptions], model: PlanModel, title:
     base, source = inputs.base, model.source
     simulated = simulate(model, base.where("paths"), execution)
     tables = simulated.tables | {"stress": stresses_of(inputs, model), "funding_period": funding_periods(inputs, model)}
-    if base.amortization_payroll and model.base.flows.payroll[0] > 0:
+    outlasts = any(plan.values.amortization_payroll_growth is not None for plan in inputs.plans)
+    if outlasts or (base.amortization_payroll and model.base.flows.payroll[0] > 0):
         tables["amortization_payroll_rate"] = on_amortization_payroll(model.funds, tables["stress"])
     captions = Captions(
         title=title,
@@ -39,6 +41,13 @@ def funded_findings(inputs: Inputs[FundingAssumptions], model: PlanModel, title:
     details = [mixes_table(model.funds, source.economy.asset_classes, market), *source.details]
     on_market = bool(model.market_curve) and model.base.flows.accrues_cash_flows
     summary, *others = funded_sheets(tables, captions, plan_sheets(tables, captions, on_market))
-    sheets = [summary, position_sheet(tables, captions), *others, economy_sheet(tables, captions, details)]
+    layers = layer_findings(inputs, model, tables, captions)
+    sheets = [
+        summary,
+        position_sheet(tables, captions),
+        *others,
+        *layers.sheets,
+        economy_sheet(tables, captions, details),
+    ]
     warnings = [*simulated.warnings, *path_warnings(inputs, tables["economy"])]
-    return Findings(tables, sheets, simulated.checks, warnings)
+    return Findings({**tables, **layers.tables}, sheets, [*simulated.checks, *layers.checks], warnings)

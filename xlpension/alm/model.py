@@ -14,6 +14,7 @@ from xlpension.alm.economy.choice import (
 )
 from xlpension.alm.economy.source import EconomySource
 from xlpension.alm.policy import assets, contributions, steering
+from xlpension.alm.policy.layers import Changes
 from xlpension.alm.policy.restoration import discount_rule
 from xlpension.alm.schema import FundingAssumptions, no_curves
 from xlpension.alm.simulation.paths import FundedModel
@@ -40,6 +41,7 @@ class PlanBenefits:
     flows_at: Callable[[float], ExpectedFlows] | None = None  # the same cash flows, valued at another rate
     flows_over: Callable[[int], ExpectedFlows] | None = None  # the same, for another number of years
     whole_curve: Callable[[float], WholeCurve] | None = None  # from today's one rate to the curve
+    changes: Callable[[], Changes] | None = None  # of today's liability, from the base plan's
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +124,7 @@ def _policy(
         discounting = replace(discounting, whole=benefits.whole_curve(rate))
     return FundPolicy(
         assets.asset_policy(inputs, values, source.economy.asset_classes),
-        contributions.funding_policy(inputs, values, flows, rate),
+        contributions.funding_policy(inputs, values, flows, rate, benefits.changes),
         benefits.indexation,
         discounting,
         steering.steering_policy(values, flows, benefits.indexation),
@@ -143,6 +145,6 @@ def over_years(
     fund, flows_over = model.funds[plan.name], model.benefits[plan.name].flows_over
     if years == fund.flows.years or not flows_over:
         return fund
-    flows = flows_over(years)
-    funding = contributions.funding_policy(inputs, plan.values, flows, opening_rate(plan.values, model.source))
+    flows, rate = flows_over(years), opening_rate(plan.values, model.source)
+    funding = contributions.funding_policy(inputs, plan.values, flows, rate, model.benefits[plan.name].changes)
     return Fund(flows, replace(fund.policy, contributions=funding))

@@ -7,7 +7,7 @@ from xlpension.alm.economy.choice import (
     economy_source,
     longevity_risk,
 )
-from xlpension.alm.policy import assets, contributions, steering
+from xlpension.alm.policy import assets, contributions, layers, steering
 from xlpension.alm.policy.restoration import rising
 from xlpension.alm.policy.steering import SteeringAssumptions
 from xlpension.alm.simulation.stress import (
@@ -43,7 +43,8 @@ class FundingAssumptions(EconomyAssumptions, SteeringAssumptions, _Reporting):
 FUNDING_SECTIONS = (
     assets.ASSET_SECTION,
     contributions.CONTRIBUTION_SECTION,
-    contributions.AMORTIZATION_SECTION,
+    layers.AMORTIZATION_SECTION,
+    contributions.COST_SHARING_SECTION,
     assets.SMOOTHING_SECTION,
     _REPORTING,
     *ECONOMY_SECTIONS,
@@ -54,8 +55,9 @@ FUNDING_TABLES = (
     ECONOMY_TABLES[0],
     assets.ASSET_MIXES,
     assets.DEFERRED_GAINS,
-    contributions.LAYERS,
-    contributions.LAYER_PAYMENTS,
+    layers.LAYERS,
+    layers.LAYER_PAYMENTS,
+    layers.LAYER_SOURCES,
     STRESSES,
     *ECONOMY_TABLES[1:],
 )

@@ -9,8 +9,10 @@ from xlpension.alm.simulation.stress import (
     STRESSES,
     StressBasis,
     funding_period_of,
+    on_assumptions,
     stress_table,
 )
+from xlpension.fund.projection import Projection
 from xlpension.inputs.assumptions import Inputs, Plan
 
 _LONG_RUN = 100
@@ -19,6 +21,10 @@ _LONG_RUN = 100
 def stresses_of(inputs: Inputs[FundingAssumptions], model: PlanModel) -> pd.DataFrame:
     outlooks = {plan.name: _stress_basis(plan, model) for plan in inputs.plans}
     return stress_table(model.funds, inputs.table(STRESSES.key), outlooks, model.source.first_curves)
+
+
+def as_assumed(plan: Plan[FundingAssumptions], model: PlanModel) -> Projection:
+    return on_assumptions(model.funds[plan.name], _stress_basis(plan, model), model.source.first_curves)
 
 
 def _stress_basis(plan: Plan[FundingAssumptions], model: PlanModel) -> StressBasis:

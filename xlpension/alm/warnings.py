@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from xlpension.alm.economy.choice import (
     economy_input_warnings,
@@ -43,6 +44,7 @@ def funding_warnings(inputs: Inputs[FundingAssumptions], model: PlanModel) -> It
     yield from assets.asset_warnings(inputs, liability)
     rate = opening_rate(inputs.base, model.source)
     yield from contributions.contribution_warnings(inputs, liability, liability - actuarial_assets, rate)
+    yield from contributions.sharing_warnings(inputs, _member_rates(model, assumed))
     yield from steering.steering_warnings(inputs)
     for key, ratios, amount in (
         ("employer_rate", "rates", "payroll"),
@@ -85,6 +87,17 @@ def funding_warnings(inputs: Inputs[FundingAssumptions], model: PlanModel) -> It
             "this stress starts after the horizon, so it has no effect.",
             "Start it earlier, or lengthen the horizon.",
         )
+
+
+def _member_rates(model: PlanModel, assumed: pd.DataFrame) -> dict[str, tuple[float, float, float]]:
+    rates = {}
+    for name, fund in model.funds.items():
+        if fund.shares_cost and (payroll := fund.flows.payroll[0]) > 0:
+            path, given = assumed[assumed["plan"] == name], fund.flows.cohorts.member_contributions
+            own = fund.policy.contributions.member_rate if given is None else given[:, 0].sum() / payroll
+            paid = path["member_contributions"] / path["payroll"]
+            rates[name] = own, paid.iloc[0], paid.max()
+    return rates
 
 
 def _interest_rate_warnings(

@@ -9,6 +9,7 @@ from xlpension.actuarial.curves import ZeroCurve
 from xlpension.base.arrays import Floats
 from xlpension.fund.accounts import Accounts, split_yearly_returns
 from xlpension.fund.accrued_rights import AccruedRights, no_rights_yet
+from xlpension.fund.funding.amortization import LayerRecord
 from xlpension.fund.funding.contributions import Funding, FundingAccounts, FundingPolicy, start_funding
 from xlpension.fund.funding.smoothing import opening_bases
 from xlpension.fund.indexation import IndexationRule
@@ -37,6 +38,7 @@ class Projection:
     steering: Steering | None = None
     longevity: Longevity | None = None
     ftk: Ftk | None = None
+    layers: LayerRecord | None = None  # under a FundingPolicy, and of one path alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +63,15 @@ class Fund:
         assets = self.policy.assets
         return assets.smoothing.held_in_corridor(assets.market_value - assets.deferred_gains.sum(), assets.market_value)
 
+    @property
+    def shares_cost(self) -> bool:
+        """Whether what members pay depends on the path."""
+        return isinstance(self.policy.contributions, FundingPolicy) and self.policy.contributions.shares_cost
+
     def owes_the_same_as(self, other: "Fund") -> bool:
         """Whether this fund can be projected on the other's obligations, so that these need computing only once."""
         mine, theirs = self.policy, other.policy
-        if mine.steering or theirs.steering or mine.interest_hedge:
+        if mine.steering or theirs.steering or mine.interest_hedge or self.shares_cost or other.shares_cost:
             return False
         if any(rule.is_conditional for rule in mine.indexation):
             return False
@@ -101,8 +108,8 @@ class Fund:
         if not known:
             kinds, indexation = pension_kinds(self.flows), members.indices.indexation
             set_pension_result(kinds, indexation, scenarios.inflation, owed.pension_result, np.empty(paths))
-        details = funding.accounts if funding else None
-        return Projection(owed, accounts, members.indices, details, steering, longevity, ftk)
+        details, layers = (funding.accounts, funding.layers.record) if funding else (None, None)
+        return Projection(owed, accounts, members.indices, details, steering, longevity, ftk, layers)
 
     @cached_property
     def granting_rules(self) -> list[IndexationRule]:

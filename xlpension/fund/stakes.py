@@ -10,6 +10,7 @@ from xlpension.base.compiled import compiled
 from xlpension.base.vector_math import SparseRows, sparse_product, sparse_rows, weighted_sum
 from xlpension.fund.accounts import Accounts
 from xlpension.fund.closing import LongRun, closing_prices, indices_beyond
+from xlpension.fund.funding.contributions import own_contributions
 from xlpension.fund.projection import Fund, Projection
 from xlpension.scenarios.economy import Scenarios
 from xlpension.valuation.flows import ExpectedFlows
@@ -23,6 +24,7 @@ class MemberStakes:
     closing: Floats  # (paths,) those rights, of all cohorts
     payroll: Floats
     contribution_base: Floats  # the contributions if the flows give them, and else what the member rate is paid on
+    cost_share: Floats | float = 0.0  # what members who share the cost pay beyond that
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,14 +90,27 @@ class CohortLedger:
         rights, when_paid = closing + self.pensions_paid(projection, discount[1::2]), discount[1::2].copy()
         payroll, wages = np.empty_like(rights), projection.indices.wages[:-1] * when_paid
         sparse_product(self._payroll, wages, payroll)
+        member_rate = fund.policy.contributions.member_rate
+        shared = self._cost_shared(projection, member_rate, when_paid) if fund.shares_cost else 0.0
         if self._contributions is self._payroll and not projection.steering:
-            return MemberStakes(rights, closing.sum(axis=0), payroll, payroll)
+            return MemberStakes(rights, closing.sum(axis=0), payroll, payroll, shared)
         scale = projection.steering.contribution_scale[:-1] if projection.steering else 1.0
         base, unlinked = np.zeros((2, *payroll.shape))
         sparse_product(self._contributions, wages * scale, base)
         if self._unlinked:
             sparse_product(self._unlinked, when_paid * scale, unlinked)
-        return MemberStakes(rights, closing.sum(axis=0), payroll, base + unlinked)
+        return MemberStakes(rights, closing.sum(axis=0), payroll, base + unlinked, shared)
+
+    def _cost_shared(self, projection: Projection, member_rate: float, discount: Floats) -> Floats:
+        """(cohorts, paths): what members pay beyond their own rates, which is one share of all their pay."""
+        flows, wages = self._flows, projection.indices.wages[:-1]
+        shared = np.empty((flows.cohorts.ages.size, wages.shape[1]))
+        assert projection.funding
+        rates, amounts = (each[:-1, None] for each in own_contributions(member_rate, flows))
+        payroll, paid = flows.payroll[:-1, None], projection.funding.member_contributions[:-1]
+        beyond = np.divide(paid - amounts, payroll, out=np.zeros_like(paid), where=payroll > 0) - rates * wages
+        sparse_product(self._payroll, beyond * discount, shared)
+        return shared
 
 
 def sponsor_stakes(projection: Projection, member_rate: float, discount: Floats, closing: Floats) -> SponsorStakes:

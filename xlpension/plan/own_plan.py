@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from xlpension.alm.model import PlanBenefits, PlanModel, funded_plan_model, opening_curve
+from xlpension.alm.policy.layers import Changes
 from xlpension.inputs.assumptions import Inputs, Plan
 from xlpension.inputs.memo import remembered
 from xlpension.plan.assumptions import PlanAssumptions
@@ -26,6 +27,7 @@ Built = TypeVar("Built")
 Values = TypeVar("Values", bound=PlanAssumptions, covariant=True)  # a study may add keys to a plan's
 
 _CHOICE_MATURITY = 20  # of the zero rate at which leavers choose, in a plan that is valued on a curve
+_ASSUMED = ("attribution", "inflation", "wage_growth", "mortality_factor", "choice_rate")  # of a design
 # These say how the sheets are to be read, so an override of them is no what-if.
 _READING_KEYS = (
     "valuation_date",
@@ -102,7 +104,15 @@ class OwnPlan(Generic[Values]):
             lambda rate: self.projection(values, rate).flows,
             lambda years: self.projection(values, years=years).flows,
             lambda rate: self._valuations.whole_curve(self._basis(values), self._calibrated, self.base.years, rate),
+            lambda: self._changes(values),
         )
+
+    def _changes(self, values: PlanAssumptions) -> Changes:
+        old, new = self._basis(self.base), self._basis(values)
+        between = old._replace(design=new.design._replace(**{key: getattr(old.design, key) for key in _ASSUMED}))
+        valued = (self._valuations.valuation(basis, self._calibrated) for basis in (old, between, new))
+        before, reformed, after = (valuation.total["accrued_liability"] for valuation in valued)
+        return Changes(reformed - before, after - reformed)
 
     def _basis(self, values: PlanAssumptions, discount: Discount | None = None, method: str | None = None) -> Basis:
         design = design_of(self.base, values)

@@ -113,6 +113,16 @@ class Plan:
     expense_rate: float = 0.0
     amortization: str = "layered"
     amortization_years: int = 20
+    amortization_deferral: int = 0
+    amortization_ramp_up: int = 1
+    amortization_ramp_down: int = 1
+    layer_sources: tuple[dict, ...] = ()
+    amortization_payroll: float | None = None
+    amortization_payroll_growth: float | None = None
+    member_share_of_normal_cost: float | None = None
+    member_share_of_amortization: float = 0.0
+    member_rate_floor: float = 0.0
+    member_rate_cap: float | None = None
     smoothing: str = "phase_in"
     smoothing_years: int = 5
     smoothing_share: float = 0.2

@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cached_property
 
 from tests.support.plain_plan.awards import former_awards
-from tests.support.plain_plan.funding import Employers, Smoothing
+from tests.support.plain_plan.funding import Contributions, Smoothing
 from tests.support.plain_plan.path import Known, Prices
 from tests.support.plain_plan.payments import Cola, Pension, payments, pension_index
 from tests.support.plain_plan.valuation import Basis, Prospects, costs, entry_age_rate
@@ -49,6 +49,17 @@ class Books:
             total["payroll"] += member.count * self.prospects(member, basis.known).pay(basis.year)
         return total
 
+    def changes(self):
+        """What a reform adds to today's liability: first by its benefits, and then by its assumptions."""
+        if not (self.plan.base and self.plan.layer_sources):
+            return {}
+        plans = (
+            self.plan.base,
+            self.plan.base.reformed(reform_applies_to=self.plan.reform_applies_to, **self.plan.changes),
+        )
+        before, between, after = (books.valuation()["liability"] for books in (*map(Books, plans), self))
+        return {"plan_change": between - before, "assumption_change": after - between}
+
 
 def _news(rates, assumed):
     while rates and rates[-1] == assumed:
@@ -64,7 +75,8 @@ class Projection:
     def __init__(self, books, path):
         self.books, self.plan, self.path = books, books.plan, path
         self.members, self.years, self.net_receipts, self.history = workforce(self.plan, path), [], [], []
-        employers, smoothing, assets = Employers(self.plan), Smoothing(self.plan), self.plan.market_assets
+        funding = Contributions(self.plan, path, books.changes)
+        smoothing, assets = Smoothing(self.plan), self.plan.market_assets
         for year in range(self.plan.years + 1):
             ratios = tuple(earlier["funding_ratio"] for earlier in self.years)
             self.known = Known(path.inflation[:year], path.wage_growth[:year], ratios)
@@ -73,15 +85,16 @@ class Projection:
             now["assets"], now["actuarial_assets"] = assets, smoothing.value
             now["funding_ratio"] = smoothing.value / now["liability"]
             now["expenses"] = self.plan.expense_rate * now["payroll"]
-            own_cost = now["normal_cost"] + now["expenses"] - now["member_contributions"]
-            paid = employers.contribution(
-                year, basis.prices.rate, now["liability"] - smoothing.value, now["payroll"], own_cost
-            )
+            members, paid = funding.paid(year, basis.prices.rate, now)
+            for age, pay in self._pay.items():  # a share of the cost is one rate on all pay
+                self.net_receipts[year][age] -= (members - now["member_contributions"]) * pay / now["payroll"]
+            now["member_contributions"] = members
             half = (1 + path.returns[year]) ** 0.5 if year < self.plan.years else 1.0
             flow = paid + now["member_contributions"] - now["benefits"] - now["expenses"]
             support = max(-(assets * half + flow), 0.0)
             now["employer_contribution"] = paid + support
             opening, assets = assets, (assets * half + flow + support) * half
+            funding.close_year(basis.prices.rate, smoothing.value, flow + support)
             smoothing.close_year(opening, flow + support, assets)
             self.years.append(now)
             self.history.append(self.known)
@@ -100,12 +113,14 @@ class Projection:
     def _members_year(self, basis):
         staff = [member for member in self.members if (member.joins or 0) <= basis.year]
         now, benefits, contributions = self.books.valuation(None, staff, basis), Counter(), Counter()
+        self._pay = Counter()
         for age, awards in self.books.former:
             benefits[age] += basis.paid(awards)
         for member in staff:
             prospects = self.books.prospects(member, basis.known)
             benefits[cohort(member)] += member.count * sum(basis.paid(each.awards) for each in prospects.exits)
             contributions[cohort(member)] += member.count * prospects.contributions(basis.year)
+            self._pay[cohort(member)] += member.count * prospects.pay(basis.year)
         now["benefits"], now["member_contributions"] = benefits.total(), contributions.total()
         benefits.subtract(contributions)
         self.net_receipts.append(benefits)

@@ -22,6 +22,7 @@ from xlpension.scenarios.economy import Scenarios
 COMPONENTS = ("total", "normal_cost", "amortization", "sponsor_support")
 RATIOS = ("funding_ratio", "pension_result", *COMPONENTS)
 FUNDING_RATIOS = ("employer_rate", "required_rate", "employer_contribution", "market_funding_ratio")
+MEMBER_RATE = "member_rate"  # where members of any plan share the cost
 AMOUNTS = (
     "payroll",
     "benefits",
@@ -35,7 +36,7 @@ AMOUNTS = (
 FUNDING_AMOUNTS = ("member_contributions", "expenses")
 CUTS = ("probability", "probability_so_far", "mean_cut", "mean_cut_so_far")
 
-_OVER_PAYROLL = (*COMPONENTS, "employer_rate", "required_rate")
+_OVER_PAYROLL = (*COMPONENTS, "employer_rate", "required_rate", MEMBER_RATE)
 _OVER_LIABILITY = ("funding_ratio", "market_funding_ratio")
 _LEAST_PAYROLL, _LEAST_LIABILITY = 0.1, 1e-3  # each over its highest so far
 _LEAST_CUT = 1e-6
@@ -72,7 +73,8 @@ def simulate_outlook(
     """Plans run one after another, so that memory does not grow with their number."""
     base, *reforms = funds.values()
     detailed = isinstance(base.policy.contributions, FundingPolicy)
-    keys, amounts = RATIOS + FUNDING_RATIOS * detailed, AMOUNTS + FUNDING_AMOUNTS * detailed
+    sharing = any(fund.shares_cost for fund in funds.values())
+    keys, amounts = RATIOS + (MEMBER_RATE,) * sharing + FUNDING_RATIOS * detailed, AMOUNTS + FUNDING_AMOUNTS * detailed
     of_obligations = ("pension_result",) if detailed else ("pension_result", "normal_cost")
     starts = np.cumsum([0, *(block.inflation.shape[1] for block in scenarios)])
     ratios, paths = np.empty((len(keys), base.flows.years + 1, starts[-1])), int(starts[-1])
@@ -89,6 +91,9 @@ def simulate_outlook(
         if projection.funding:
             books = projection.owed, projection.accounts, projection.funding
             _record_funding(*books, ratios, starts[number], sums[len(AMOUNTS) :])
+            if sharing:
+                paid, payroll = projection.funding.member_contributions, projection.owed.payroll
+                ratios[len(RATIOS), :, starts[number] : starts[number + 1]] = paid / np.where(payroll > 0, payroll, 1.0)
         ftk = {"required": projection.ftk.required, "critical": projection.ftk.critical} if projection.ftk else {}
         return sums, depletion_years(projection.accounts.sponsor_support), _sum_cuts(projection), ftk
 
@@ -130,7 +135,7 @@ def outlook_tables(outlooks: Mapping[str, PlanOutlook]) -> dict[str, pd.DataFram
 
     plans, base = [{"plan": name} for name in outlooks], next(iter(outlooks.values()))
     tables = {
-        **{key: ratio_table([key]) for key in (*RATIOS[:2], *FUNDING_RATIOS) if key in base.ratios},
+        **{key: ratio_table([key]) for key in (*RATIOS[:2], *FUNDING_RATIOS, MEMBER_RATE) if key in base.ratios},
         "contribution_rate": ratio_table(COMPONENTS, "component"),
         "depletion": pd.DataFrame([{"plan": name, **outlook.depletion} for name, outlook in outlooks.items()]),
         "mean_accounts": _by_year(plans, [outlook.mean_amounts for outlook in outlooks.values()]),

@@ -15,7 +15,7 @@ from xlpension.alm.simulation.books import assumed_path
 from xlpension.alm.simulation.outlook import years_with_liability, years_with_payroll
 from xlpension.base.arrays import Floats
 from xlpension.base.errors import Problems
-from xlpension.fund.funding.contributions import FundingPolicy
+from xlpension.fund.funding.contributions import FundingPolicy, amortization_payrolls
 from xlpension.fund.funding.smoothing import Smoothing
 from xlpension.fund.projection import Fund, Projection
 from xlpension.inputs.assumptions import Inputs
@@ -122,6 +122,10 @@ def _stressed_path(fund: Fund, basis: StressBasis, market: PathCurves | None, ro
     return path._replace(inflation=inflation_path, wage_growth=wages, curves=curves)
 
 
+def on_assumptions(fund: Fund, basis: StressBasis, market: PathCurves | None) -> Projection:
+    return without_investment_costs(fund).project(_stressed_path(fund, basis, market, []))
+
+
 def stress_table(
     funds: Mapping[str, Fund], stresses: InputTable, bases: Mapping[str, StressBasis], market: PathCurves | None
 ) -> pd.DataFrame:
@@ -146,14 +150,15 @@ def stress_table(
 
 def on_amortization_payroll(funds: Mapping[str, Fund], stresses: pd.DataFrame) -> pd.DataFrame:
     """The employers' rate as a report quotes it, on the assumptions: each part over its own payroll."""
-    path = stresses[(stresses["stress"] == AS_ASSUMED) & stresses["employer_rate"].notna()]
-    policies = {name: fund.policy.contributions for name, fund in funds.items()}
-    ratio = {
-        name: policy.amortization_payroll for name, policy in policies.items() if isinstance(policy, FundingPolicy)
-    }
-    payroll = path["payroll"] * path["plan"].map(ratio)
-    own_cost = (path["normal_cost"] + path["expenses"] - path["member_contributions"]) / path["payroll"]
-    beyond = np.maximum(path["amortization"], 0.0) / payroll + np.minimum(path["amortization"], 0.0) / path["payroll"]
+    path, payrolls, lasts = stresses[stresses["stress"] == AS_ASSUMED], [], {}
+    for name, fund in funds.items():
+        assert isinstance(policy := fund.policy.contributions, FundingPolicy)
+        payrolls.append(amortization_payrolls(policy, fund.flows))
+        lasts[name] = not math.isnan(policy.amortization_payroll_growth)
+    path = path.assign(everyone=np.concatenate(payrolls))[path["employer_rate"].notna() | path["plan"].map(lasts)]
+    payroll, members = path["everyone"], path["payroll"].where(path["employer_rate"].notna())
+    own_cost = (path["normal_cost"] + path["expenses"] - path["member_contributions"]) / members
+    beyond = path["amortization"] / payroll.where(path["amortization"] >= 0, members)
     rates = {"normal_cost_rate": own_cost, "amortization_rate": beyond, "employer_rate": own_cost + beyond}
     return path[["plan", "year"]].assign(amortization_payroll=payroll, **rates).reset_index(drop=True)
 
@@ -201,7 +206,7 @@ def funding_period_of(fund: Fund) -> float:
         cost_rate=0.0,
     )
     projection = Fund(fund.flows, replace(on_assumptions.policy, assets=unsmoothed)).project(path)
-    payments, payroll = projection.accounts.amortization[:, 0], fund.flows.payroll
+    payments = projection.accounts.amortization[:, 0]
     unfunded = (projection.owed.liability - projection.accounts.assets)[:, 0]
     if unfunded[0] <= NEARLY_FUNDED * (liability := projection.owed.liability[:, 0])[0]:
         return 0.0
@@ -213,7 +218,7 @@ def funding_period_of(fund: Fund) -> float:
         for year in np.flatnonzero(solvent & cleared)[:1]:
             return float(year + min(unfunded[year] / (unfunded[year] - unfunded[year + 1]), 1.0))
         return math.inf
-    if payroll[-2] > 0:
+    if (payroll := amortization_payrolls(funding, fund.flows))[-2] > 0:
         later = np.arange(1, LONGEST_FUNDING_PERIOD - payments.size + 1)
         payments = np.append(payments, payments[-1] * (payroll[-1] / payroll[-2]) ** later)
     return funding_period(unfunded[0], fund.flows.discount_rate, payments)

@@ -59,6 +59,7 @@ class StakeValuer:
         in_money = fund.flows.cohorts.member_contributions is not None
         np.multiply(members.contribution_base, -1.0 if in_money else -member_rate, out=participants)
         participants += members.rights
+        participants -= members.cost_share
         sparse_product(self._tax_shares, sponsor.payments, taxpayers)
         outcomes[2 * cohorts :] = [*self._young_and_old(participants), *self._young_and_old(taxpayers), sponsor.residue]
         return outcomes, sponsor.excess_gains

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpension.base.arrays import Floats
-from xlpension.base.compiled import compiled
+from xlpension.base.arrays import Flags, Floats
+from xlpension.base.compiled import compiled, inlined
 from xlpension.fund.accounts import Accounts
 from xlpension.fund.funding.amortization import (
     Amortization,
@@ -18,6 +18,17 @@ from xlpension.fund.funding.amortization import (
 )
 from xlpension.fund.obligations import Obligations
 from xlpension.valuation.flows import ExpectedFlows
+
+_FEW_MEMBERS = 0.1  # of the amortization payroll
+
+
+class CostSharing(NamedTuple):
+    """Members who pay a share of the cost. The floor and the cap are shares of their pay."""
+
+    of_normal_cost: float = math.nan  # and of expenses, in place of their own rates; NaN keeps those
+    of_amortization: float = 0.0  # on top of that
+    floor: float = 0.0
+    cap: float = 1.0
 
 
 class FundingPolicy(NamedTuple):
@@ -35,6 +46,20 @@ class FundingPolicy(NamedTuple):
     expense_rate: float = 0.0  # of payroll
     first_year_rate: float = math.nan  # the required rate, if last year's valuation has already set it
     amortization_payroll: float = 1.0  # over the payroll; what goes beyond the normal cost is charged on it
+    amortization_payroll_growth: float = math.nan  # NaN keeps it in proportion to the members' payroll
+    sharing: CostSharing = CostSharing()
+
+    @property
+    def shares_cost(self) -> bool:
+        return not math.isnan(self.sharing.of_normal_cost) or self.sharing.of_amortization != 0
+
+
+def amortization_payrolls(policy: FundingPolicy, flows: ExpectedFlows) -> Floats:
+    """By year, on the assumptions. For a plan without payroll, `amortization_payroll` is an amount."""
+    if math.isnan(policy.amortization_payroll_growth):
+        return policy.amortization_payroll * flows.payroll
+    first = policy.amortization_payroll * (flows.payroll[0] or 1.0)
+    return first * (1 + policy.amortization_payroll_growth) ** np.arange(flows.years + 1)
 
 
 class FundingAccounts(NamedTuple):
@@ -53,24 +78,41 @@ class Funding(NamedTuple):
     opening_member_rate: float
     member_rates: Floats  # (years + 1,)
     member_amounts: Floats  # what members pay on top of that, where a cap on pay does not follow wages
+    shares_cost: bool
+    outside_payroll: Floats  # (years + 1,) the amortization payroll less the members' own
+    has_members: Flags  # (years + 1,) enough of them for their normal cost rate to stand for everyone's
     assumed_wage_growth: float
     interest: Floats  # (years + 1, paths); no lines at a fixed discount rate
     layers: Layers
     accounts: FundingAccounts
+    wages: Floats  # (paths,) how far they have run ahead of the assumption
+    cost_rate: Floats  # (paths,) the employers' normal cost rate, beyond which pay outside the plan is charged
     work: Floats  # (2, paths)
 
 
+def own_contributions(member_rate: float, flows: ExpectedFlows) -> tuple[Floats, Floats]:
+    """By year, what members pay under their benefit rules: a share of payroll, and an amount on top."""
+    paid, unlinked, nothing = (
+        flows.cohorts.member_contributions,
+        flows.cohorts.unlinked_contributions,
+        np.zeros(flows.years + 1),
+    )
+    amounts = nothing if unlinked is None else unlinked.sum(axis=0)
+    if paid is None:
+        return nothing + member_rate, amounts
+    return np.divide(paid.sum(axis=0) - amounts, flows.payroll, out=nothing.copy(), where=flows.payroll > 0), amounts
+
+
 def start_funding(policy: FundingPolicy, flows: ExpectedFlows, interest: Floats) -> Funding:
-    lines, paths, paid = flows.years + 1, interest.shape[1], flows.cohorts.member_contributions
-    rates, unlinked = np.full(lines, policy.member_rate), flows.cohorts.unlinked_contributions
-    amounts = np.zeros(lines) if unlinked is None else unlinked.sum(axis=0)
-    if paid is not None:
-        rates = np.divide(paid.sum(axis=0) - amounts, flows.payroll, out=np.zeros(lines), where=flows.payroll > 0)
+    lines, paths, (rates, amounts) = flows.years + 1, interest.shape[1], own_contributions(policy.member_rate, flows)
     opening_rate = float(rates[0] + (amounts[0] and amounts[0] / flows.payroll[0]))
-    layers = opening_layers(policy.amortization, flows.discount_rate, paths)
+    layers = opening_layers(policy.amortization, flows.discount_rate, paths, lines if paths == 1 else 0)
     accounts = FundingAccounts(*np.empty((len(FundingAccounts._fields), lines, paths)))
-    members = opening_rate, rates, amounts
-    return Funding(policy, *members, float(flows.wage_growth), interest, layers, accounts, np.empty((2, paths)))
+    members, everyone = (opening_rate, rates, amounts, policy.shares_cost), amortization_payrolls(policy, flows)
+    follows_members = math.isnan(policy.amortization_payroll_growth) | (np.arange(lines) == 0)
+    outside = everyone - flows.payroll, flows.payroll > np.where(follows_members, 0.0, _FEW_MEMBERS * everyone)
+    by_path = np.ones(paths), np.zeros(paths), np.empty((2, paths))
+    return Funding(policy, *members, *outside, float(flows.wage_growth), interest, layers, accounts, *by_path)
 
 
 @compiled
@@ -90,15 +132,39 @@ def fund_year(year: int, funding: Funding, wage_growth: Floats, owed: Obligation
     liability, actuarial_assets, payroll = owed.liability[year], accounts.actuarial_assets[year], owed.payroll[year]
     for path in range(unfunded.size):
         unfunded[path] = liability[path] - actuarial_assets[path]
+    if year and funding.layers.sources.size > 1:
+        _measure_investment_loss(year, funding, owed, accounts)
     if funding.interest.shape[0]:
-        set_interest(policy.amortization, funding.interest[year], funding.layers)
+        set_interest(funding.interest[year], funding.layers)
     amortize(year, policy.amortization, unfunded, funding.layers, payment)
-    if policy.amortization.lag and year and payroll[0] > 0.0:  # set as a rate on expected pay, charged on actual pay
+    if year:
         growth, assumed = wage_growth[year - 1], 1.0 / (1.0 + funding.assumed_wage_growth)
         for path in range(payment.size):
-            payment[path] *= growth[path] * assumed
+            funding.wages[path] *= growth[path] * assumed
+        # A lagged payment was set as a rate on expected pay, and is charged on actual pay.
+        if policy.amortization.lag and (payroll[0] > 0.0 or funding.outside_payroll[year] > 0.0):
+            for path in range(payment.size):
+                payment[path] *= growth[path] * assumed
     _require(year, funding, owed, payment)
     _contribute(year, funding, owed, accounts)
+
+
+@compiled
+def _measure_investment_loss(year: int, funding: Funding, owed: Obligations, accounts: Accounts) -> None:
+    """How far the actuarial assets fall short of last year's with the cash flows and the assumed interest."""
+    layers, opening, closing = funding.layers, accounts.actuarial_assets[year - 1], accounts.actuarial_assets[year]
+    contributions, support = accounts.contributions[year - 1], accounts.sponsor_support[year - 1]
+    benefits, expenses = owed.benefits[year - 1], funding.accounts.expenses[year - 1]
+    for path in range(closing.size):
+        flow = contributions[path] + support[path] - benefits[path] - expenses[path]
+        expected = opening[path] * layers.growth[path] + flow * layers.half_growth[path]
+        layers.investment_loss[path] = expected - closing[path]
+
+
+@inlined
+def _charged(rate: float, payroll: float, outside: float, cost_rate: float) -> float:
+    """What an employer rate brings in. Pay outside the plan bears only what goes beyond the normal cost."""
+    return rate * payroll + outside * max(rate - cost_rate, 0.0)
 
 
 @compiled
@@ -109,27 +175,44 @@ def _require(year: int, funding: Funding, owed: Obligations, payment: Floats) ->
     for path in range(payroll.size):
         members[path] = member_rate * payroll[path] + funding.member_amounts[year]
         expenses[path] = policy.expense_rate * payroll[path]
+    if funding.shares_cost and payroll[0] > 0.0:
+        _share_cost(year, funding, owed, payment)
     for path in range(payroll.size):
         required[path] = normal_cost[path] + expenses[path] - members[path] + payment[path]
-    if year == 0 and not math.isnan(policy.first_year_rate):
+    if funding.has_members[year]:
         for path in range(payroll.size):
-            own_cost, asked = required[path] - payment[path], policy.first_year_rate * payroll[path]
-            required[path] = asked + (policy.amortization_payroll - 1.0) * max(asked - own_cost, 0.0)
+            funding.cost_rate[path] = (normal_cost[path] + expenses[path] - members[path]) / payroll[path]
+    if year == 0 and not math.isnan(policy.first_year_rate):
+        outside = funding.outside_payroll[0]
+        for path in range(payroll.size):
+            required[path] = _charged(policy.first_year_rate, payroll[path], outside, funding.cost_rate[path])
+
+
+@compiled
+def _share_cost(year: int, funding: Funding, owed: Obligations, payment: Floats) -> None:
+    """Members pay their share of the amortization as a rate, so not the part that falls on pay outside the plan."""
+    sharing, payroll, normal_cost = funding.policy.sharing, owed.payroll[year], owed.normal_cost[year]
+    members, expenses = funding.accounts.member_contributions[year], funding.accounts.expenses[year]
+    own_rates, outside = math.isnan(sharing.of_normal_cost), funding.outside_payroll[year]
+    for path in range(payroll.size):
+        paid = members[path] if own_rates else sharing.of_normal_cost * (normal_cost[path] + expenses[path])
+        paid += sharing.of_amortization * payment[path] / (1.0 + outside * funding.wages[path] / payroll[path])
+        members[path] = min(max(paid, sharing.floor * payroll[path]), sharing.cap * payroll[path])
 
 
 @compiled
 def _contribute(year: int, funding: Funding, owed: Obligations, accounts: Accounts) -> None:
-    policy, payroll, normal_cost = funding.policy, owed.payroll[year], owed.normal_cost[year]
-    members, expenses = funding.accounts.member_contributions[year], funding.accounts.expenses[year]
+    policy, payroll, members = funding.policy, owed.payroll[year], funding.accounts.member_contributions[year]
     required, contributions = funding.accounts.required[year], accounts.contributions[year]
-    fixed, extra = not math.isnan(policy.fixed_rate), policy.amortization_payroll - 1.0
+    fixed, expected_outside = not math.isnan(policy.fixed_rate), funding.outside_payroll[year]
     floor, cap = (policy.fixed_rate, policy.fixed_rate) if fixed else (policy.floor, policy.cap)
     capped = cap < math.inf
     for path in range(payroll.size):
-        own_cost = normal_cost[path] + expenses[path] - members[path]
-        least, most = floor * payroll[path], cap * payroll[path]
-        least += extra * max(least - own_cost, 0.0)
-        most += extra * max(most - own_cost, 0.0)
+        outside, cost_rate = expected_outside * funding.wages[path], funding.cost_rate[path]
+        least, most = (
+            _charged(floor, payroll[path], outside, cost_rate),
+            _charged(cap, payroll[path], outside, cost_rate),
+        )
         asked = max(required[path], least)
         contributions[path] = members[path] + policy.share_paid * (min(asked, most) if capped else asked)
 

@@ -244,6 +244,10 @@ def _charged_on_payroll(inputs: Inputs[PlanAssumptions], valuation: Valuation) -
                     )
                 )
         for key in (key for key in ("expense_rate", "amortization_payroll") if base[key]):
+            if key == "amortization_payroll" and any(
+                p.values.amortization_payroll_growth is not None for p in inputs.plans
+            ):
+                continue
             yield InputWarning(
                 base.where(key), f"{key} has no effect, because the members have no payroll.", "Clear it."
             )
@@ -253,11 +257,11 @@ def _charged_on_payroll(inputs: Inputs[PlanAssumptions], valuation: Valuation) -
             yield InputWarning(
                 where, f"this is {other / payroll:,.4g} times the members' payroll.", "Check the money unit."
             )
-        if any(plan.values.entrants == "closed" for plan in inputs.plans):
+        if any(p.values.entrants == "closed" and p.values.amortization_payroll_growth is None for p in inputs.plans):
             yield InputWarning(
                 where,
                 "this payroll moves with the members' own, so in a closed plan it runs off too.",
-                "Read the amounts in money for later years.",
+                "Enter amortization_payroll_growth, if it goes on.",
             )
 
 

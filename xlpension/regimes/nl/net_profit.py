@@ -63,7 +63,9 @@ class _Policy:
             sponsor_stakes(projection, 0, discount, members.closing),
         )
         nothing = np.zeros_like(support)
-        profits = _with_parties(benefits - members.contribution_base - charged, sponsor, fund.residue)
+        profits = _with_parties(
+            benefits - members.contribution_base - members.cost_share - charged, sponsor, fund.residue
+        )
         return profits, _with_parties(benefits, nothing, nothing), fund.excess_gains
 
 

@@ -68,7 +68,9 @@ def _current_members_flows(plan: PublicPlan, path: pd.DataFrame) -> pd.DataFrame
     years = np.flatnonzero(benefits > _NEGLIGIBLE * benefits.max())[-1] + 1
     flows, path = plan.flows[:years], path[:years]
     entrants_share = (flows["entrant_payroll"] / path["payroll"]).where(path["payroll"] > 0, 0.0)
-    members = flows["closed_member_contributions"]
+    # Members who share the cost pay one more rate on all pay.
+    shared = path["member_contributions"] - flows.get("member_contributions", path["member_contributions"])
+    members = flows["closed_member_contributions"] + shared * (1 - entrants_share)
     employers = path["employer_contributions"] * (1 - entrants_share)
     entrants_cost = flows["entrant_normal_cost"] + path["expenses"] * entrants_share
     entrants = (path["contributions"] - members - employers - entrants_cost).clip(lower=-employers.clip(lower=0.0))
