@@ -71,7 +71,7 @@ def read_inputs(
     for spec in schema.tables:
         try:
             with suppress(Unreadable):
-                tables[spec.key] = _table(book, spec, base, warnings)
+                tables[spec.key] = table_of(book, spec, base, warnings)
         except InputError as error:
             problems.include(error)
 
@@ -94,7 +94,7 @@ def apply_checks(inputs: Inputs, checks: Sequence[InputCheck], problems: Problem
     problems.raise_if_any()
 
 
-def _table(book: Book, spec: TableSpec, base: Assumptions, warnings: list[InputWarning]) -> InputTable:
+def table_of(book: Book, spec: TableSpec, base: Assumptions, warnings: list[InputWarning]) -> InputTable:
     file_key = spec.file_field.key
     grid: Grid | None
     if base[file_key]:

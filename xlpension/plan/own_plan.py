@@ -78,6 +78,10 @@ class OwnPlan(Generic[Values]):
         """What the plan's own valuation rests on."""
         return self._basis(plan.values)
 
+    @property
+    def official_basis(self) -> OfficialBasis:
+        return self._calibrated.official
+
     @cached_property
     def calibration(self) -> Calibration | None:
         """None without official results."""

@@ -9,6 +9,7 @@ from xlpension.plan.assumptions import BENEFIT_FIELDS, METHOD_SYNONYMS
 from xlpension.valuation.rules import COST_METHODS, LAST_AGE
 
 ALL = "all"
+GONE = ("died", "paid_out")  # a census may list those who left the plan in the year; they are not valued
 
 
 def _optional(key: str, label: str, kind: Kind, explanation: str = "", **more: Any) -> Field:
@@ -106,7 +107,7 @@ MEMBER_TABLES = (
         "the others a pension. Age and service are rounded to the nearest year. Keep a large census in a CSV file "
         "and name it in census_file. Results never show these rows.",
         _optional("id", "Id", "text", "Any text, but no two the same.", aliases=("member id", "member")), GROUP, TIER,
-        replace(_status(*_STATUS_WORDS), optional=False), SEX,
+        replace(_status(*_STATUS_WORDS, *GONE), optional=False), SEX,
         _optional("birth_date", "Birth date", "date", aliases=("date of birth", "dob", "born")),
         _optional("hire_date", "Hire date", "date", "Sets the tier.", aliases=("date of hire", "doh", "hired")),
         _amount("pay", "Pay", "Read for active members.", "salary"),
@@ -116,6 +117,8 @@ MEMBER_TABLES = (
         _optional("age", "Age", "number", "If there is no birth date.", minimum=0, maximum=LAST_AGE),
         _PART_TIME, _START_AGE, _COLA, _SURVIVOR_SHARE,
         _amount("account", "Account balance", "The value of a former member who has no pension."),
+        _optional("survivor_of", "Survivor of", "text", "The id of the member who died. Read only by gains."),
+        _amount("paid", "Paid in the year", "Benefits and refunds of the year just ended. Read only by gains.", "paid"),
     ), member_level=True),
     _table("given_cash_flows", "Given cash flows",
            "In place of members: another system's expected payments, in the money unit, with its assumed COLA, paid at "

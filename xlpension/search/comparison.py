@@ -44,7 +44,7 @@ def compare_runs(
     skipped = {field.key for field in SEARCH_SECTION.fields} | {spec.file_field.key for spec in later.schema.tables}
     files = [_files_by_key(run) for run in (earlier, later)]
     shown = _shown(earlier, files[0]), _shown(later, files[1])
-    keys = [key for key in later.base if key not in skipped and _differs(*shown, key)]
+    keys = [key for key in later.base if key not in skipped and differs(*shown, key)]
     earlier, later = _with_full_paths(earlier, files[0]), _with_full_paths(later, files[1])
     read = [spec for spec in later.schema.tables if spec not in SEARCH_TABLES]
     tables = [spec.key for spec in read if earlier.table(spec.key).digest() != later.table(spec.key).digest()]
@@ -92,7 +92,7 @@ def _with_full_paths(run: Inputs[SearchAssumptions], files: Mapping[str, NamedFi
     return run.with_base(Assumptions({**entries, **moved}))
 
 
-def _differs(earlier: Mapping[str, Any], later: Mapping[str, Any], key: str) -> bool:
+def differs(earlier: Mapping[str, Any], later: Mapping[str, Any], key: str) -> bool:
     """Spreadsheets keep 15 digits."""
     first, second = earlier[key], later[key]
     return (
@@ -115,7 +115,7 @@ def _differing_behind_overrides(
         return np.array(evaluator.evaluate(case_inputs(run, {}), measures).estimates)
 
     saved = earlier.base.as_saved(), later.base.as_saved()
-    keys = [key for key in later.base if key not in known and _differs(*saved, key)]
+    keys = [key for key in later.base if key not in known and differs(*saved, key)]
     if not keys:
         return []
     as_run = figures(later)
@@ -225,6 +225,10 @@ def _runnable_steps(waiting: list[str], runs: Callable[[frozenset[str]], bool]) 
     return steps
 
 
+def table_in_words(table: InputTable) -> str:
+    return f"{len(table):,} rows, hash {table.digest()[:8]}"
+
+
 def _differences(
     earlier: Inputs[SearchAssumptions],
     later: Inputs[SearchAssumptions],
@@ -235,7 +239,7 @@ def _differences(
     fields, base = later.schema.fields, later.plans[0].name
     rows = [(base, fields[key].label, key, *(own[key] for own in values)) for key in keys]
     for key in tables:
-        sizes = [f"{len(run.table(key)):,} rows, hash {run.table(key).digest()[:8]}" for run in (earlier, later)]
+        sizes = [table_in_words(run.table(key)) for run in (earlier, later)]
         rows.append((base, f"Sheet {later.table(key).spec.sheet}", key, *sizes))
     reforms = [{plan.name: plan.changes for plan in run.plans[1:]} for run in (earlier, later)]
     for name in {**reforms[0], **reforms[1]}:

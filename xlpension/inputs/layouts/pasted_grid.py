@@ -49,6 +49,7 @@ class GridCell(NamedTuple):
     members: float
     pay: float
     location: Location
+    pay_at: tuple[int, int]  # row and column
 
 
 class _Place(NamedTuple):
@@ -298,7 +299,7 @@ class _Reader:
                 location = grid.where(count_at.row, count_at.column)
                 if members and pay:
                     bands = (across[header], down[label]) if ages_across else (down[label], across[header])
-                    yield GridCell(block.tags, *bands, members, pay, location)
+                    yield GridCell(block.tags, *bands, members, pay, location, pay_at[0][1:])
                     total += members
                 elif members is not None and pay is not None and (members or pay):
                     cause = "These members have no pay." if members else "There is pay here but no count."

@@ -1,6 +1,7 @@
 """The sheet Census: one row for each member, checked and rounded to whole ages and service."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -10,6 +11,7 @@ from xlpension.base.arrays import Flags, Floats
 from xlpension.base.errors import MOST_PROBLEMS_PER_SHEET, InputWarning, Problems
 from xlpension.inputs.tables import InputTable
 from xlpension.plan.names import NO_NAME, Groups, Tiers, hire_days, sex_of
+from xlpension.plan.tables import GONE
 from xlpension.valuation.ledger import IN_PAYMENT
 from xlpension.valuation.rules import LAST_AGE, YOUNGEST_ENTRY
 
@@ -37,6 +39,16 @@ def report_rows(table: InputTable, faulty: Flags, key: str, cause: str, remedy: 
         problems.add(table.where(int(row), key), cause, remedy)
 
 
+def still_members(table: InputTable, problems: Problems) -> InputTable:
+    """Without the rows of those who died or were paid out."""
+    _check_ids(table, problems)
+    kept = [row for row, status in enumerate(table["status"]) if status not in GONE]
+    if len(kept) == len(table):
+        return table
+    columns = {key: [column[row] for row in kept] for key, column in table.columns.items()}
+    return replace(table, columns=columns, row_numbers=[table.row_numbers[row] for row in kept])
+
+
 def census_rows(
     table: InputTable, valuation_date: date, groups: Groups, tiers: Tiers, problems: Problems
 ) -> pd.DataFrame:
@@ -49,7 +61,6 @@ def census_rows(
     active = status == "active"
     _check_dates(table, active, age, service, (today - hired) / _DAYS_A_YEAR, problems)
     _check_amounts(table, status, problems)
-    _check_ids(table, problems)
 
     by_service = np.where(active, hire_days(valuation_date, np.nan_to_num(service)), -1)
     age = np.nan_to_num(_nearest(age)).clip(0, LAST_AGE)

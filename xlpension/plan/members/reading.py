@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
 
 from xlpension.base.errors import InputError, InputWarning, Location, Problems
 from xlpension.inputs.assumptions import Inputs
 from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.members.banded import AMOUNTS, BandedSheets
-from xlpension.plan.members.census import census_rows, look_alikes, passed_over
+from xlpension.plan.members.census import census_rows, look_alikes, passed_over, still_members
 from xlpension.plan.names import NO_NAME, Groups, Tiers
 from xlpension.plan.rates.death_rates import DeathRates
 from xlpension.valuation.ledger import IN_PAYMENT
@@ -66,7 +67,7 @@ def read_members(
                 read.append(_as_read(inputs.table(key).spec.sheet, pd.DataFrame(rows)))
                 frames.append(sheets.spread(rows, death_rates))
                 sheets.warn_of_open_bands(rows)
-    if len(census := inputs.table("census")):
+    if len(census := still_members(inputs.table("census"), problems)):
         frames.append(census_rows(census, inputs.base.valuation_date, groups, tiers, problems))
         read.append(_as_read(census.spec.sheet, frames[-1]))
         warnings += [*look_alikes(census), *passed_over(census, frames[-1]["age"].to_numpy())]
@@ -155,15 +156,22 @@ def pay_breaks(offsets: Iterable[float | None], caps: Iterable[float | None]) ->
 
 def pooled(frame: pd.DataFrame, breaks: tuple[float, ...]) -> pd.DataFrame:
     """One line for all members who are valued alike, by rising age."""
+    cells = _alike(frame, breaks)[AMOUNTS].sum().reset_index()
+    return cells.assign(pension=cells["pension"].where(cells["has_pension"]))[COLUMNS]
+
+
+def cell_numbers(frame: pd.DataFrame, breaks: tuple[float, ...]) -> np.ndarray:
+    """The line of `pooled` that holds each row."""
+    return _alike(frame, breaks).ngroup().to_numpy()
+
+
+def _alike(frame: pd.DataFrame, breaks: tuple[float, ...]) -> DataFrameGroupBy:
     full_time_pay = frame["pay"].to_numpy(float) / np.maximum(frame["full_time"].to_numpy(float), 1e-300)
     # The margin keeps pay that is exactly on a break on the same side of it when it is pooled a second time.
     alike = frame.assign(
         has_pension=frame["pension"].notna(), level=np.searchsorted(breaks, full_time_pay * (1 - 1e-9))
     )
-    cells = (
-        alike.groupby(["age", *KEYS[:4], *KEYS[5:], "has_pension", "level"], dropna=False)[AMOUNTS].sum().reset_index()
-    )
-    return cells.assign(pension=cells["pension"].where(cells["has_pension"]))[COLUMNS]
+    return alike.groupby(["age", *KEYS[:4], *KEYS[5:], "has_pension", "level"], dropna=False)
 
 
 def scaled_to_totals(cells: pd.DataFrame, groups: Groups) -> pd.DataFrame:

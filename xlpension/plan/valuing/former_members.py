@@ -63,7 +63,7 @@ def former_blocks(
         np.add.at(own.members, ages, alike.cells["members"])
         for key in ("pension", "amount"):
             own.entered[key] += float(np.nansum(alike.cells[key]))
-        for status, streams in _streams(valuer, design, alike, official):
+        for status, streams in former_streams(valuer, design, alike, official):
             reported = block(alike.group, status)
             before = reported.pvb
             add_awarded(reported, streams, ages, valuer.prices(discount))
@@ -124,7 +124,7 @@ def _awarded(
     return awarded_streams(pensions, alike.status, cola, tier, lives), lump_sums
 
 
-def _streams(
+def former_streams(
     valuer: Valuer, design: Design, alike: FormerMembers, official: OfficialBasis
 ) -> Iterator[tuple[str, list[Stream]]]:
     """By the status under which they are reported."""

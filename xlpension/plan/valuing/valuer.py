@@ -195,7 +195,7 @@ class Valuer:
         """With their group, sex and tier."""
         for group, sex, frame in self.shares(design):
             for tier, own in frame[frame["status"] == "active"].groupby("tier"):
-                yield group, sex, tier, _cells(own)
+                yield group, sex, tier, cells_of(own)
 
     def _all_entrant_cells(self, design: Design) -> Iterator[tuple[str, str, str, Cells]]:
         for group in self.entrants:
@@ -208,7 +208,7 @@ class Valuer:
             yield sex, cells._replace(pay=cells.pay * (1 + design.past.wages) ** self._timing.pay_lead)
 
     def _pool_entrants(self, group: str, breaks: tuple[float, ...]) -> dict[str, Cells]:
-        return {sex: _cells(pooled(frame, breaks)) for sex, frame in self.entrants[group].items()}
+        return {sex: cells_of(pooled(frame, breaks)) for sex, frame in self.entrants[group].items()}
 
     def _require_rates(self, design: Design) -> None:
         """Raise InputError if any members lack a rate."""
@@ -243,7 +243,7 @@ def _joining_later(cells: Cells, terms: Terms, year: int, wage_growth: float) ->
     return cells._replace(part_time=thresholds), [terms._replace(tier=tier)]
 
 
-def _cells(frame: pd.DataFrame) -> Cells:
+def cells_of(frame: pd.DataFrame) -> Cells:
     members = frame["members"].to_numpy(float)
     averages = (frame[key].to_numpy(float) / members for key in ("pay", "pension", "full_time"))
     return Cells(frame["age"].to_numpy(np.int64), frame["service"].to_numpy(np.int64), members, *averages)
