@@ -115,7 +115,9 @@ class _InputSheet:
 
     def section(self, row: int, line: Line, note_column: int | None, folding: Folding) -> None:
         for column in range(len(self.widths)):
-            write_cell(self.worksheet, row, column, None if column else line.title, self.styles.get("section"))
+            write_cell(
+                self.worksheet, row, column, None if column else line.title, self.styles.get("section", valign="top")
+            )
         if note_column is not None:
             style = self.styles.get("section", bold=False, italic=True, font_color=GREY, text_wrap=True, indent=1)
             write_cell(self.worksheet, row, note_column, line.note, style)

@@ -12,10 +12,19 @@ from xlpension.functions.funding import (
     phased_assets,
     smoothed_assets,
 )
-from xlpension.functions.interest import duration, present_value, smith_wilson
-from xlpension.functions.lives import annuity, early_retirement_factor, joint_annuity, life_expectancy, survival
+from xlpension.functions.interest import convexity, duration, present_value, single_rate, smith_wilson
+from xlpension.functions.lives import (
+    annuity,
+    early_retirement_factor,
+    joint_annuity,
+    life_expectancy,
+    life_table,
+    survival,
+)
 from xlpension.functions.members import liability, normal_cost
 from xlpension.functions.mortality import basis, death_rate, table_search
+from xlpension.functions.options import certain_and_life_factor, joint_survivor_factor, lump_sum
+from xlpension.functions.result_tables import lookup
 from xlpension.functions.results import min_funding_ratio, result, simulate
 
 __all__ = [
@@ -24,13 +33,19 @@ __all__ = [
     "death_rate",
     "survival",
     "life_expectancy",
+    "life_table",
     "annuity",
     "joint_annuity",
     "early_retirement_factor",
+    "joint_survivor_factor",
+    "certain_and_life_factor",
+    "lump_sum",
     "normal_cost",
     "liability",
     "present_value",
     "duration",
+    "convexity",
+    "single_rate",
     "smith_wilson",
     "amortization",
     "funding_period",
@@ -46,4 +61,5 @@ __all__ = [
     "min_funding_ratio",
     "simulate",
     "result",
+    "lookup",
 ]

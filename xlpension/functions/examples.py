@@ -61,8 +61,12 @@ class _Page:
     def formula(self, label: str, shown: str, name: str, *arguments: Any, first: str = "") -> _Cells:
         """`first` is the format of the first column of a spilled table, where it differs."""
         function = FUNCTIONS[name]
-        named = zip(function.arguments, arguments, strict=False)
-        value = function.call(**{a.name: getattr(v, "value", v) for a, v in named if v is not None})
+        values = [getattr(argument, "value", argument) for argument in arguments]
+        if function.arguments[-1].repeats and len(values) >= len(function.arguments):
+            value = function.call(*values)
+        else:
+            named = zip(function.arguments, values, strict=False)
+            value = function.call(**{argument.name: given for argument, given in named if given is not None})
         rows = np.atleast_2d(np.asarray(value, object)).tolist()
         rows = [[float(f"{cell:.10g}") if isinstance(cell, float) else cell for cell in row] for row in rows]
         text = _spelled(name, arguments, 1)
@@ -134,6 +138,12 @@ def _lives(page: _Page) -> None:
     page.formula("For life", DECIMAL_4, "PEN_ANNUITY", men, ages, rate, year, None, None, 12)
     page.formula("With half to a wife of 60", DECIMAL_4, "PEN_JOINT_ANNUITY", men, ages, women, 60, 0.5, rate, year, 12)
     page.formula("Early retirement, from 65", PERCENT_1, "PEN_EARLY_RETIREMENT_FACTOR", men, ages, 65, rate, year, 12)
+    page.heading("Optional forms of a pension, paid monthly")
+    option = (men, ages, women, 60, 0.5, rate, year, 12)
+    page.formula("With half to a wife of 60", PERCENT_1, "PEN_JOINT_SURVIVOR_FACTOR", *option)
+    page.formula("With ten years certain", PERCENT_1, "PEN_CERTAIN_AND_LIFE_FACTOR", men, ages, 10, rate, year, 12)
+    segments = page.given("Segment rates", [[0.045, 0.05, 0.055]], PERCENT_2)
+    page.formula("Lump sum for 12,000 a year from 65", COUNT, "PEN_LUMP_SUM", men, ages, segments, 12_000, year, 65)
     page.heading("A member who joined at 30 and retires at 65")
     pay, accrual = page.given("Pay", 60_000, COUNT), page.given("Accrual rate", 0.02, PERCENT_2)
     factor = page.given("Annuity factor at 65", 13.0, DECIMAL_2)
@@ -146,6 +156,7 @@ def _lives(page: _Page) -> None:
         "Annuities for all the ages at once", DECIMAL_4, "PEN_ANNUITY", men, replace(ages, one_by_one=False), rate, year
     )
     page.formula("Find a table", GENERAL, "PEN_TABLE_SEARCH", "Scale MP-2020")
+    page.formula("Life table from 105", DECIMAL_4, "PEN_LIFE_TABLE", men, 105, year, rate, 1000, first=WHOLE)
 
 
 def _funding(page: _Page) -> None:
@@ -158,6 +169,8 @@ def _funding(page: _Page) -> None:
     )
     page.formula("Present value on the curve", DECIMAL_2, "PEN_PRESENT_VALUE", flows, curve)
     page.formula("Duration", DECIMAL_2, "PEN_DURATION", flows, curve)
+    page.formula("Convexity", DECIMAL_2, "PEN_CONVEXITY", flows, curve)
+    page.formula("The single rate equal to the curve", "0.000%", "PEN_SINGLE_RATE", flows, curve)
     page.formula("Zero rate at 60 years", PERCENT_2, "PEN_SMITH_WILSON", maturities, zero_rates, 0.033, 0.1, 60)
     page.heading("Paying off a deficit")
     deficit, rate = page.given("Unfunded liability", 850_000, COUNT), page.given("Interest", 0.07, PERCENT_2)
@@ -213,3 +226,4 @@ def _simulation(page: _Page) -> None:
     rows = [["Plan", "Year", "5%", "Median"], ["Base", 10, 0.52, 0.74], ["Reform", 10, 0.58, 0.81]]
     table = page.given("An invented table of results", rows)
     page.formula("Median of the reform in year 10", PERCENT_1, "PEN_RESULT", table, "Reform", 10, 50)
+    page.formula("Any figure, by its headers", PERCENT_1, "PEN_LOOKUP", table, "5%", "Plan", "Base", "Year", 10)

@@ -44,11 +44,52 @@ def duration(cash_flows: Values, rate: Values, times: Values = "end", kind: Valu
     modified = word("kind", kind, {"macaulay": False, "modified": True})
 
     def compute(values: Floats, years: Floats, growth: Floats) -> float:
-        if abs(values.sum()) <= 1e-12 * np.abs(values).sum():
-            raise ValueError("the present value is zero, so there is no duration")
-        return float((values * years / (growth if modified else 1)).sum() / values.sum())
+        return _weighted_mean(years / (growth if modified else 1), values, "duration")
 
     return _measure(compute, cash_flows, rate, times)
+
+
+@worksheet_function(
+    **_HELP,
+    kind='"modified" is the second derivative of the value in all zero rates, over the value; "macaulay" is the mean '
+    "squared term.",
+)
+def convexity(cash_flows: Values, rate: Values, times: Values = "end", kind: Values = "modified") -> Answer:
+    """The convexity of cash flows: how much their duration misses when rates move far."""
+    modified = word("kind", kind, {"macaulay": False, "modified": True})
+
+    def compute(values: Floats, years: Floats, growth: Floats) -> float:
+        return _weighted_mean(years * (years + 1) / growth**2 if modified else years**2, values, "convexity")
+
+    return _measure(compute, cash_flows, rate, times)
+
+
+@worksheet_function(**_HELP, curve="A range with two columns: maturities and annually compounded zero rates.")
+def single_rate(cash_flows: Values, curve: Values, times: Values = "end") -> Answer:
+    """The one yearly rate at which cash flows have the same present value as on a curve."""
+    from scipy.optimize import brentq  # slow to load, and few functions need it
+
+    if not isinstance(interest(curve), ZeroCurve):
+        raise ValueError("curve needs two columns: maturities and zero rates")
+
+    def compute(values: Floats, years: Floats, growth: Floats) -> float:
+        later = (years > 0) & (values != 0)
+        values, years, growth = values[later], years[later], growth[later]
+        if not values.size:
+            raise ValueError("nothing is paid after today, so every rate fits")
+        if values.min() < 0 < values.max():
+            raise ValueError("the cash flows differ in sign, so there may be several such rates or none")
+        # It lies between the lowest and the highest of the zero rates.
+        low, high = growth.min() - 1e-6, growth.max() + 1e-6
+        return float(brentq(lambda flat: (values * ((growth / flat) ** years - 1)).sum(), low, high, xtol=1e-15)) - 1
+
+    return _measure(compute, cash_flows, curve, times)
+
+
+def _weighted_mean(terms: Floats, values: Floats, name: str) -> float:
+    if abs(values.sum()) <= 1e-12 * np.abs(values).sum():
+        raise ValueError(f"the present value is zero, so there is no {name}")
+    return float((values * terms).sum() / values.sum())
 
 
 def _measure(

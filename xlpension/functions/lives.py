@@ -1,5 +1,7 @@
 """Survival and annuities."""
 
+from typing import Any
+
 import numpy as np
 
 from xlpension.actuarial.annuities import Discount, Payments, annuity_values
@@ -20,6 +22,11 @@ from xlpension.functions.mortality import life
 from xlpension.functions.registry import worksheet_function
 
 _FOR_LIFE = 1000
+SPOUSE_HELP = {
+    "spouse_basis": "The spouse's mortality, in the same forms as basis.",
+    "spouse_age": "The spouse's age in whole years.",
+    "survivor_fraction": "The share of the pension that continues to the spouse after the member's death.",
+}
 
 
 @worksheet_function(years="Whole years to survive.")
@@ -46,6 +53,31 @@ def life_expectancy(basis: Values, age: Values, year: Values = None) -> Answer:
         return person.basis.survival(age, year, person.basis.last_age - int(age.min())).sum(axis=1) - 0.5
 
     return for_distinct(compute, age=person.ages("age", age), year=person.years(year))
+
+
+@worksheet_function(
+    age="The first age. By default the table's own.",
+    year="Calendar year in which the lives have the first age; each later row is a year on. Needed if mortality "
+    "changes over time.",
+    rate="One yearly interest rate. It adds a column with the annuity in advance at each age.",
+    radix="The number living at the first age.",
+)
+def life_table(
+    basis: Values, age: Values = None, year: Values = None, rate: Values = None, radix: Values = 100_000
+) -> list[list[Any]]:
+    """Spills a life table: by age, the death rate, the living, the deaths and the complete expectation of life."""
+    person = life("basis", basis)
+    first = person.basis.first_age if age is None else int(person.ages("age", single("age", age)))
+    ages = np.arange(first, person.basis.last_age + 1)
+    start = int(person.years(None if year is None else single("year", year)))
+    years = None if year is None else start + ages - first
+    expectations = life_expectancy(basis, ages, years)
+    living = float(numbers("radix", single("radix", radix), 1e-9)) * person.basis.survival(first, start, ages.size)
+    columns = {"Age": ages, "qx": person.basis.death_rates(ages, start + ages - first)}
+    columns |= {"lx": living[:-1], "dx": -np.diff(living), "ex": expectations}
+    if rate is not None:
+        columns["Annuity"] = annuity(basis, ages, single("rate", rate), years)
+    return [list(columns), *np.column_stack(list(columns.values())).tolist()]
 
 
 @worksheet_function(
@@ -98,11 +130,7 @@ def annuity(
     )
 
 
-@worksheet_function(
-    spouse_basis="The spouse's mortality, in the same forms as basis.",
-    spouse_age="The spouse's age in whole years.",
-    survivor_fraction="The share of the pension that continues to the spouse after the member's death.",
-)
+@worksheet_function(**SPOUSE_HELP)
 def joint_annuity(
     basis: Values,
     age: Values,

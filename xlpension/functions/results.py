@@ -16,9 +16,8 @@ from xlpension.functions.arguments import (
     whole_numbers,
 )
 from xlpension.functions.registry import worksheet_function
+from xlpension.functions.result_tables import column_name
 from xlpension.inputs.cells import cell_text, is_blank, plain
-
-_STATISTICS = {"median": "p50", "50%": "p50", "mean": "mean"} | {f"{level}%": f"p{level}" for level in (5, 25, 75, 95)}
 
 
 @worksheet_function(
@@ -83,8 +82,10 @@ def result(table: Values, plan: Values, year: Values, percentile: Values = 50, c
     rows = [list(table.columns), *table.to_numpy().tolist()] if hasattr(table, "columns") else table_rows(table)
     start = next((number for number, row in enumerate(rows) if {"plan", "year"} <= set(map(plain, row))), None)
     if start is None:
-        raise ValueError("table must include a result sheet's header, with the columns Plan and Year")
-    position = {_header_key(cell): at for at, cell in reversed(list(enumerate(rows[start])))}
+        raise ValueError(
+            "table must include a result sheet's header, with the columns Plan and Year; else use PEN_LOOKUP"
+        )
+    position = {column_name(cell): at for at, cell in reversed(list(enumerate(rows[start])))}
     wanted, body = plain(single("component", component)), [row for row in rows[start + 1 :] if row[position["plan"]]]
     if "component" in position:
         body = [row for row in body if plain(row[position["component"]]) == wanted]
@@ -107,13 +108,9 @@ def result(table: Values, plan: Values, year: Values, percentile: Values = 50, c
     return for_each(look_up, plan=plans, year=whole_numbers("year", year), percentile=percentiles)
 
 
-def _header_key(cell: Any) -> str:
-    return _STATISTICS.get(plain(cell), plain(cell))
-
-
 def _statistic(percentile: Any) -> str:
     if isinstance(percentile, str):
-        return _header_key(percentile)
+        return column_name(percentile)
     level = float(numbers("percentile", percentile, 0, 100))
     return f"p{level * 100 if level < 1 else level:g}"
 

@@ -50,8 +50,7 @@ class Outline:
         levers = self.view.levers
 
         def is_shown(field: Field) -> bool:
-            is_lever = levers is None or field.key in levers
-            return field.key in changed or (is_lever and self.schema.is_read(field.key, self._chosen))
+            return levers is None or field.key in levers or field.key in changed
 
         return [Line(DESCRIPTION), *_lines(sections, is_shown)] if sections else []
 

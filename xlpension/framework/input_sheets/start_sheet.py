@@ -87,7 +87,7 @@ class StartSheet:
         sheet.hide_gridlines(2)
         sheet.set_tab_color(NAVY)
         sheet.set_paper(9)
-        sheet.fit_to_pages(1, 0)
+        sheet.fit_to_pages(1, 1)
         sheet.set_footer("&R&8&A, page &P of &N")
 
     def _visible_places(self) -> Iterator[tuple[str, tuple[str, str]]]:

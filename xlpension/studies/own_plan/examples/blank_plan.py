@@ -19,14 +19,15 @@ _TO_ENTER = (
 )
 _OFF = {"refunds": False, "death_account_multiple": 0.0, "smoothing": "none"}
 _SHOWN = (
-    *("pension_cap", "credited_interest", "grid_pay", "smoothing_years"),
+    *("pension_cap", "cola_share", "credited_interest", "grid_pay", "smoothing_years"),
     *("inflation_volatility", "inflation_persistence", "wage_volatility"),
     *("active_grid", "actives", "pensioners", "inactives", "census", "mortality"),
-    *("retirement", "termination", "pay_scale", "eligibility", "asset_classes", "correlations"),
+    *("retirement", "termination", "pay_scale", "tiers", "eligibility", "asset_classes", "correlations"),
 )
 _FIRST = Step(
     "The orange cells must be filled in, and every other benefit is off until you enter it. Check gives you the list "
-    "of what is still to do, at any time.",
+    "of what is still to do, at any time. Under a career average, enter 3 for the years of the final average, which "
+    "are then ignored.",
     ("valuation_date",),
     "Orange cells",
 )
