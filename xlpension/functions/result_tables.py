@@ -70,7 +70,8 @@ def _figure(tables: Sequence[_Table], column: Any, criteria: Sequence[tuple[Any,
     found = [(table, row) for table in tables for row in table.rows]
     for header, value in criteria:
         labels = [_label(table, row, header) for table, row in found]
-        fits = _starts_with if column_name(header) == _TITLE else _is_same
+        in_part = column_name(header) == _TITLE and not any(_is_same(title, value) for title in labels)
+        fits = _starts_with if in_part else _is_same
         found = [pair for pair, label in zip(found, labels, strict=True) if fits(label, value)]
         if not found:
             raise ValueError(f"no row has {cell_text(header)} {cell_text(value)!r}; there are {_some(labels)}")

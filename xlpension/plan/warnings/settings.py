@@ -1,7 +1,7 @@
 """Warnings about benefit rules and settings that have no effect."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from xlpension.base.errors import InputWarning
 from xlpension.inputs.assumptions import Inputs, Plan
@@ -13,7 +13,8 @@ from xlpension.plan.provisions.benefit_rules import reformed
 from xlpension.plan.valuing.valuer import Valuer
 
 
-class _OneOf(NamedTuple):
+@dataclass(frozen=True)
+class _OneOf:
     key: str
     values: tuple[object, ...]
 
@@ -43,7 +44,7 @@ _NEEDS = {
     ),
 }
 
-BENEFITS_USED_ONLY_BY = {key: test for key, (_, test) in _NEEDS.items() if isinstance(test, _OneOf)}
+BENEFITS_USED_ONLY_BY = {key: (test.key, test.values) for key, (_, test) in _NEEDS.items() if isinstance(test, _OneOf)}
 
 
 def setting_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:
