@@ -23,9 +23,10 @@ _COLOURS = {
     Role.OTHER: "#A6A6A6",
 }
 _WIDTHS = (30, 150, 640)
+_TITLE_SCALE = 1.7  # of its letters against the others
 _FIRST_STEPS = (
     Step("Go through the yellow cells. Each has its explanation beside it.", (ASSUMPTIONS_SHEET,)),
-    Step("Look at the tables that are listed below, and replace the rows that you want otherwise."),
+    Step("Look at the tables that are listed below, and replace the rows that you want otherwise.", label="Tables"),
 )
 _LAST_STEPS = (
     Step("If you wish, give each reform a column, and fill in only what it changes.", (PLANS_SHEET,)),
@@ -65,8 +66,9 @@ class StartSheet:
         sheet, outline = self._sheet, self._outline
         for column, width in enumerate(_WIDTHS):
             sheet.set_column_pixels(column, column, width)
-        write_cell(sheet, 0, 0, outline.content.title, self._styles.get("title"))
-        sheet.set_row_pixels(0, 32)
+        title = outline.content.title
+        write_across(sheet, 0, 0, len(_WIDTHS) - 1, title, self._styles.get("title", text_wrap=True))
+        sheet.set_row_pixels(0, round(_TITLE_SCALE * wrapped_height(title, sum(_WIDTHS) / _TITLE_SCALE)))
         self._heading("Steps")
         self._steps()
         self._heading("Showing the rest")
@@ -104,9 +106,11 @@ class StartSheet:
         outline = self._outline
         steps = [*(outline.content.steps or outline.view.steps or _FIRST_STEPS), *_LAST_STEPS]
         steps = [step for step in steps if outline.plans or step.places != (PLANS_SHEET,)]
+        sheets = {spec.key: spec.sheet for spec in outline.schema.tables}
         for number, step in enumerate(steps, start=1):
             place = next((place for place in step.places if place in self._places), "")
-            self._line(step.label or (self._places[place][0] if place else "Tables"), step.text, place)
+            named = self._places[place][0] if place else sheets.get(step.places[0], "") if step.places else ""
+            self._line(step.label or named, step.text, place)
             write_cell(self._sheet, self._row, 0, number, self._styles.get("cell", bold=True, align="center"))
 
     def _tables(self, specs: list[TableSpec]) -> None:

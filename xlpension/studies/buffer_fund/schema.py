@@ -308,6 +308,12 @@ _VIEW = View(
     ),
     used_only_by=_USED_ONLY_BY,
     roles={Role.MEMBERS: ("ages", "skills"), Role.FUNDING: ("var", "curves")},
+    purposes={
+        "ages": "Mortality, seniority in pay and households' portfolios, by age.",
+        "skills": "The earning power of each skill group.",
+        "var": "How inflation, wages and returns move from year to year.",
+        "curves": "How the yield curves move with the one-year rate.",
+    },
 )
 SCHEMA = Schema(
     "buffer-fund",

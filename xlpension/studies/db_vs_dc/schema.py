@@ -182,6 +182,10 @@ class StationaryAssumptions(_Fund, _Account, _Economy, _Size, _Simulation):
 
 _VIEW = View(
     everyday=(*keys_of(_FUND, _ACCOUNT, _ECONOMY, _RUN), "fund_amounts"),
+    purposes={
+        CONTRIBUTION_LADDER.key: "How the contribution responds to the funding ratio.",
+        INDEXATION_LADDER.key: "How indexation responds to the funding ratio.",
+    },
     used_only_by=dict.fromkeys(AMOUNTS, ("fund_amounts", ("entered",))),
     levers=(*keys_of(_FUND), "years", "match", "mixes", "account_cost", "discount_rate", "equity_premium", "duration"),
     roles={

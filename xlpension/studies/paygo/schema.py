@@ -248,6 +248,11 @@ _VIEW = View(
         *("risk_aversion", "annuity_rate"),
     ),
     levers=keys_of(_SYSTEM),
+    purposes={
+        "population": "The starting population, by age.",
+        "mortality": "Death rates by age, and how they respond to the trend.",
+        "death_rates": "Past death rates to fit mortality to.",
+    },
     used_only_by={key: ("system", (system,)) for system, keys in SYSTEM_KEYS.items() for key in keys},
     roles={
         Role.MEMBERS: ("population", "earnings"),
