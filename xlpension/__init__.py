@@ -17,9 +17,10 @@ from xlpension.base.version import VERSION
 if TYPE_CHECKING:
     import pandas as pd
 
+    from xlpension.plan.workings.sample_life import SampleLife
     from xlpension.report.results import Results
 
-__all__ = ["CheckFailed", "InputError", "compare", "goal_seek", "run", "sensitivities", "sweep"]
+__all__ = ["CheckFailed", "InputError", "compare", "goal_seek", "run", "sample_life", "sensitivities", "sweep"]
 __version__ = VERSION
 
 _Path = str | os.PathLike[str]
@@ -75,6 +76,28 @@ def compare(earlier: _Path, later: _Path, *, threads: int | None = None) -> Resu
     from xlpension.catalog.running import compare_runs
 
     return compare_runs(earlier, later, Execution(threads))
+
+
+def sample_life(
+    path: _Path,
+    member: str | int | None = None,
+    age: int | None = None,
+    service: int | None = None,
+    *,
+    pay: float | None = None,
+    sex: str | None = None,
+    group: str | None = None,
+    tier: str | None = None,
+    plan: str | None = None,
+    **overrides: object,
+) -> SampleLife:
+    """Follow a member of an own plan to the liability: one of the census by id, or one of an age and service."""
+    from xlpension.catalog.sample_life import read_own_plan, sample_life_of
+    from xlpension.inputs.workbook_file import open_workbook
+    from xlpension.plan.workings.member import Who
+
+    who = Who(member, age, service, pay, sex, group, tier, plan)
+    return sample_life_of(read_own_plan(open_workbook(path), overrides), who)
 
 
 def _search(

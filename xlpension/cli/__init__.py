@@ -79,6 +79,17 @@ def _parser() -> argparse.ArgumentParser:
     _add_csv(compare)
     _add_threads(compare)
 
+    life = command("sample-life", "sampling:sample_life", "follow one member to the liability, in live formulas")
+    _add_workbook(life)
+    life.add_argument("--member", metavar="ID", help="from the census")
+    life.add_argument("--age", type=float, metavar="A", help="of an active member, with --service")
+    life.add_argument("--service", type=float, metavar="S")
+    life.add_argument("--pay", type=float, help="default: that of the members of this age and service")
+    for name in ("sex", "group", "tier"):
+        life.add_argument(f"--{name}", help="default: that of most members of this age and service")
+    life.add_argument("--plan", help="default: the base plan")
+    life.add_argument("--out", type=Path, metavar="FILE", help="default: NAME-sample-life.xlsx")
+
     validate = command("validate", "validating:validate", "show the product beside the published figures")
     validate.add_argument("name", nargs="?", choices=VALIDATIONS, metavar="NAME", help=", ".join(VALIDATIONS))
     _add_csv(validate)

@@ -7,6 +7,7 @@ import pandas as pd
 from xlpension.framework.study import Check, Findings
 from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.own_plan import OwnPlan
+from xlpension.plan.sheets.breakdown import breakdown_sheets
 from xlpension.plan.sheets.reconciliation import (
     profile_table,
     reconciliation_checks,
@@ -14,6 +15,7 @@ from xlpension.plan.sheets.reconciliation import (
     reconciliation_table,
 )
 from xlpension.plan.sheets.valuation import cash_flows_sheet, valuation_sheet, valuation_tables
+from xlpension.plan.workings.breakdown import breakdown_checks, breakdown_tables
 
 _LIMIT = 1e-9
 
@@ -25,11 +27,14 @@ def valuation_findings(own: OwnPlan[PlanAssumptions]) -> Findings:
     tables = valuation_tables(inputs, valuations, own.valuation(calibrated=False))
     tables |= {"reconciliation": reconciliation_table(valuer, base), "member_profile": profile_table(valuer)}
     checks = [*reconciliation_checks(tables["reconciliation"], base_name), *_valuation_checks(own)]
+    tables |= breakdown_tables(own)
+    checks += breakdown_checks(tables, base, base_name)
     if calibrated := own.calibration:
         tables["calibration"] = calibrated.comparison
         checks += _calibration_checks(calibrated.comparison, base_name) if calibrated.factors else ()
     sheets = [
-        valuation_sheet(inputs, tables, base),
+        valued := valuation_sheet(inputs, tables, base),
+        *breakdown_sheets(tables, f"Plan {base_name}, {base.method.replace('_', ' ')}. {valued.subtitle}"),
         cash_flows_sheet(inputs, tables),
         reconciliation_sheet(tables["reconciliation"], tables["member_profile"], valuer, own.base.currency),
     ]

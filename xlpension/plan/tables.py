@@ -234,7 +234,10 @@ RULE_TABLES = (
            _optional("discount_rate", "Discount rate", "rate", "Blank for the workbook's.", minimum=-0.02,
                      maximum=0.25),
            _optional("cost_method", "Cost method", "choice", "Blank for the workbook's.", choices=COST_METHODS,
-                     synonyms=METHOD_SYNONYMS)),
+                     synonyms=METHOD_SYNONYMS),
+           *(_amount(key, label, "Only to compare with.") for key, label in (
+               ("accrued_liability", "Total accrued liability"), ("pvb", "Present value of benefits"),
+               ("pv_future_pay", "Value of future pay"), ("payroll", "Payroll of the coming year")))),
 )
 # fmt: on
 

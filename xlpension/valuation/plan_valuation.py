@@ -142,13 +142,13 @@ class Valuation:
     def under(self, method: str) -> "Valuation":
         return replace(self, method=method)
 
-    def _scaled(self, block: Block) -> Scaled:
+    def scaled(self, block: Block) -> Scaled:
         return Scaled(block, self.factors.get(block.group, Factors()), self.method, self.unit, self.discount)
 
     @cached_property
     def current(self) -> list[Scaled]:
         """Today's members."""
-        return [self._scaled(block) for block in self.blocks]
+        return [self.scaled(block) for block in self.blocks]
 
     @cached_property
     def by_status(self) -> pd.DataFrame:
@@ -192,7 +192,7 @@ class Valuation:
         if by_payroll and hiring.payroll is not None:
             growth *= hiring.payroll / max(sum(block.opening_payroll for block in self.blocks), 1e-300)
         for blocks in zip(*map(self.entrant_blocks, weights), strict=True):
-            valued = dict(zip(weights, map(self._scaled, blocks), strict=True))
+            valued = dict(zip(weights, map(self.scaled, blocks), strict=True))
             staff = [part for part in self.current if part.block.group == blocks[0].group]
             present = until(sum((part.yearly[followed].sum(axis=1) for part in staff), np.zeros(SPAN)), years)
             # Those who leave at once are replaced too, so that the workforce does not depend on who does.

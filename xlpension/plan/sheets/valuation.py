@@ -4,10 +4,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from xlpension.alm.policy.contributions import shares_cost
 from xlpension.framework.common_fields import money_words
 from xlpension.inputs.assumptions import Inputs, Plan
 from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.design import design_of
+from xlpension.plan.sheets.breakdown import official_totals_table
 from xlpension.plan.sheets.reconciliation import STATUS_LABELS
 from xlpension.plan.valuing.calibration import LABELS
 from xlpension.report.exhibits import (
@@ -41,6 +43,7 @@ _MEASURES = {
     "pv_future_normal_cost": "Future normal costs",
     "accrued_liability": "Accrued liability",
     "accrued_benefits": "Value of accrued benefits",
+    "pv_future_pay": "Value of future pay",
 }
 _SCOPES = {
     "future_service_and_pay": "Future service and pay",
@@ -139,6 +142,8 @@ def valuation_sheet(inputs: Inputs[PlanAssumptions], tables: Tables, valuation: 
         blocks.append(_plans_table(tables["valuation_by_plan"], amounts))
     if "calibration" in tables:
         blocks.insert(1, _calibration_table(tables["calibration"], amounts, inputs.base.calibration))
+    if len(totals := tables.get("official_totals", ())):
+        blocks.append(official_totals_table(totals, amounts, bool(valuation.factors)))
     return Sheet("Valuation", "Valuation", subtitle, blocks)
 
 
@@ -222,4 +227,6 @@ def cash_flows_sheet(inputs: Inputs[PlanAssumptions], tables: Tables) -> Sheet:
         )
     money = money_words(inputs.base)
     subtitle = f"If all valuation assumptions come true, in {money}. No scenarios enter. Flows fall at mid-year."
+    if any(shares_cost(plan.values) for plan in inputs.plans):
+        subtitle += " What members pay is shown before any share of the cost; the sheet Member rate has all of it."
     return Sheet("Expected cash flows", "Expected cash flows", subtitle, [table], charts)

@@ -41,6 +41,9 @@ class Calibration:
     factors: Mapping[str, Factors]
     survivor_shares: Shares
     comparison: pd.DataFrame  # COMPARISON
+    targets: list[Target]
+    uncalibrated: Valuation  # both on the official basis
+    calibrated: Valuation
 
 
 class OfficialResults:
@@ -99,7 +102,8 @@ class OfficialResults:
                             share if key == "pensioners" else np.nan,
                         )
                     )
-        return Calibration(factors, shares, pd.DataFrame(rows, columns=COMPARISON))
+        comparison = pd.DataFrame(rows, columns=COMPARISON)
+        return Calibration(factors, shares, comparison, self.targets, uncalibrated, calibrated)
 
     def _require_within_reach(self, valuation: Valuation) -> None:
         problems = Problems()

@@ -71,6 +71,14 @@ def former_blocks(
     return [*blocks.values(), *_given_blocks(valuer, design, discount, official)]
 
 
+def streams_of(
+    valuer: Valuer, design: Design, share: Share, official: OfficialBasis
+) -> Iterator[tuple[str, list[Stream]]]:
+    """The benefits of some former members by status, for the workings."""
+    for alike in _by_rules(valuer, design, share):
+        yield from former_streams(valuer, design, alike, official)
+
+
 def _by_rules(valuer: Valuer, design: Design, share: Share) -> Iterator[FormerMembers]:
     former = share.cells[share.cells["status"] != "active"]
     if (ageless := former["age"].isna()).any():

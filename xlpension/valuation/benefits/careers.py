@@ -218,7 +218,7 @@ class Careers:
     def retirement_factor(self) -> Floats:
         return self.on(self.tier.retirement_factor) * self.joined
 
-    def _yearly_rates(self) -> dict[str, Floats]:
+    def yearly_rates(self) -> dict[str, Floats]:
         rates, factor = self.rates, self.retirement_factor
         unreduced = np.where(previous(factor) >= 1, self.on(rates.later_retirement), self.on(rates.first_retirement))
         retirement = np.where(factor >= 1, unreduced, (factor > 0) * self.on(rates.reduced_retirement))
@@ -234,7 +234,7 @@ class Careers:
     @cached_property
     def _decrements(self) -> tuple[dict[str, Floats], dict[str, Floats], Floats]:
         """For a member active at an age: the chances of leaving at that age, at the next, and of staying."""
-        rates, when = self._yearly_rates(), self.timing._asdict() | {"duty_disability": self.timing.disability}
+        rates, when = self.yearly_rates(), self.timing._asdict() | {"duty_disability": self.timing.disability}
         certain = (rates["retirement"] >= 1) | (self.ages >= self.rates.last_age)
         staying, early, late = np.where(certain, 0.0, 1.0), {}, {}
         for moment in (0.0, 0.5, 1.0):

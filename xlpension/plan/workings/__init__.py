@@ -1,0 +1,1 @@
+"""How a liability was reached: its breakdowns, and one member's life in live formulas."""
