@@ -18,6 +18,7 @@ from xlpension.alm.policy.layers import Changes
 from xlpension.alm.policy.restoration import discount_rule
 from xlpension.alm.schema import FundingAssumptions, no_curves
 from xlpension.alm.simulation.paths import FundedModel
+from xlpension.alm.simulation.risk import risk_limits
 from xlpension.base.arrays import Floats
 from xlpension.base.errors import InputError, InputWarning, Problems, refuse
 from xlpension.fund.indexation import IndexationRule
@@ -100,6 +101,7 @@ def funded_plan_model(inputs: Inputs[FundingAssumptions], benefits_of: Callable[
     shares, curves = _sponsor_shares(base, funds[inputs.plans[0].name].flows), source.first_curves
     return PlanModel(
         *(funds, economy, source.paths, base.young_below, shares, source.why_no_values),
+        risk_limits=risk_limits(base, opening_rate(base, source)),
         source=source,
         benefits=valued,
         market_curve=curves.today() if curves else None,

@@ -10,6 +10,7 @@ from xlpension.alm.economy.choice import (
 from xlpension.alm.policy import assets, contributions, layers, steering
 from xlpension.alm.policy.restoration import rising
 from xlpension.alm.policy.steering import SteeringAssumptions
+from xlpension.alm.simulation.risk import RISK_SECTION, RiskAssumptions
 from xlpension.alm.simulation.stress import (
     STRESSES,
     check_stresses,
@@ -36,7 +37,7 @@ class _Reporting(Assumptions):
 _REPORTING = Section("Reporting", fields_of(_Reporting))
 
 
-class FundingAssumptions(EconomyAssumptions, SteeringAssumptions, _Reporting):
+class FundingAssumptions(EconomyAssumptions, SteeringAssumptions, _Reporting, RiskAssumptions):
     """All the keys of a funded plan but those of its valuation."""
 
 
@@ -49,6 +50,7 @@ FUNDING_SECTIONS = (
     _REPORTING,
     *ECONOMY_SECTIONS,
     *steering.STEERING_SECTIONS,
+    RISK_SECTION,
 )
 FUNDING_TABLES = (
     assets.ASSET_CLASSES,

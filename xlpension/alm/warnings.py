@@ -12,6 +12,7 @@ from xlpension.alm.model import PlanModel, opening_rate
 from xlpension.alm.policy import assets, contributions, steering
 from xlpension.alm.schema import FundingAssumptions
 from xlpension.alm.set_paths import stresses_of
+from xlpension.alm.simulation.risk import risk_warnings
 from xlpension.alm.simulation.stress import (
     AS_ASSUMED,
     STRESSES,
@@ -26,6 +27,7 @@ _MOST_OFF_CURVE = 0.02
 
 def funding_warnings(inputs: Inputs[FundingAssumptions], model: PlanModel) -> Iterator[InputWarning]:
     yield from model.warnings
+    yield from risk_warnings(inputs.base)
     yield from economy_input_warnings(inputs)
     if model.why_no_values:
         yield InputWarning(inputs.base.where("economy"), model.why_no_values, "All other results stand.")

@@ -1,5 +1,6 @@
 """The commands run and compare."""
 
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -59,3 +60,6 @@ def _save(results: Results, files: dict[Path, bytes], sources: list[Path]) -> No
         [*results.warnings, *(f"{old} is open elsewhere, so {new} was written instead." for old, new in moved)]
     )
     print(f"Wrote {workbook}" + (f" and {len(tables)} tables in {tables[0].parent}" if tables else ""))
+    if headline := results.headline:
+        encoding = sys.stdout.encoding or "utf-8"  # a plan's name must not fail a finished run
+        print(f"\n{headline}".encode(encoding, "replace").decode(encoding))

@@ -15,6 +15,7 @@ from xlpension.export.figures import table_places
 from xlpension.export.front_matter import contents_sheet, cover_sheet, methods_sheet
 from xlpension.export.outside_files import NamedFile, files_sheets, named_files
 from xlpension.export.register import Register, write_register
+from xlpension.framework.arrangement import exhibit_sheets
 from xlpension.framework.audit_trail import checks_sheet, run_stamp, stamp_sheet
 from xlpension.framework.runner import complete_findings, input_warnings
 from xlpension.framework.study import Findings, Study, Supervisor
@@ -22,7 +23,7 @@ from xlpension.framework.thinning import thinned
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.workbook_file import workbook_from_bytes
 from xlpension.report.exhibits import Sheet
-from xlpension.report.results import Results, render_workbook
+from xlpension.report.results import render_workbook
 
 _EXHIBITS, _INPUTS = "Exhibits", "Inputs"
 _Found = TypeVar("_Found", bound=Problem)
@@ -44,7 +45,10 @@ def make_export(study: Study, inputs: Inputs[Any], supervisor: str | None, execu
     warnings = [*export_warnings(study, inputs, chosen), *(pooled.warnings if pooled else ())]
     results = complete_findings(copy, findings, warnings)
     execution.report("Writing the export")
-    exhibits, stamp = exhibits_of(results), run_stamp(inputs)
+    exhibits, stamp = (
+        [replace(sheet, data=False) for sheet in exhibit_sheets(findings, results.warnings)],
+        run_stamp(inputs),
+    )
     parts = {
         _EXHIBITS: exhibits if chosen else [thinned(sheet) for sheet in exhibits],
         "Methods": [methods_sheet(study, inputs, chosen)],
@@ -78,11 +82,6 @@ def supervisor_for(study: Study, name: str | None) -> Supervisor | None:
 def run_exhibits(study: Study, inputs: Inputs[Any], supervisor: Supervisor | None, execution: Execution) -> Findings:
     with np.errstate(all="ignore"):  # a figure that is not finite fails a check, which says more
         return (supervisor or study).run(inputs, execution)
-
-
-def exhibits_of(results: Results) -> list[Sheet]:
-    """The sheets before the audit trail."""
-    return list(results.sheets[: [sheet.name for sheet in results.sheets].index("Checks")])
 
 
 def _run_carried(
@@ -126,5 +125,7 @@ def _bound(cover: Sheet, parts: Mapping[str, Sequence[Sheet]], footer: str) -> B
     unnumbered = contents_sheet(parts, {sheet.name: 0 for sheets in parts.values() for sheet in sheets}, 0)
     pages = bind(unnumbered).pages
     binder = bind(contents_sheet(parts, pages, 1 + pages[cover.name] + pages[unnumbered.name]))
+    if report := next((sheet for sheet in parts[_EXHIBITS] if sheet.most_pages), None):
+        binder.workbook.get_worksheet_by_name(report.name).activate()
     binder.workbook.set_properties({"title": cover.title})
     return binder

@@ -8,10 +8,11 @@ from xlpension.base.execution import Execution
 from xlpension.export.carried_inputs import read_carried
 from xlpension.export.edits import Edit, find_edits
 from xlpension.export.figures import Figure, compare_table
-from xlpension.export.making import exhibits_of, run_exhibits, supervisor_for
+from xlpension.export.making import run_exhibits, supervisor_for
 from xlpension.export.outside_files import found_again
 from xlpension.export.register import REGISTER_SHEET, Register, Value, read_register
-from xlpension.framework.runner import complete_findings
+from xlpension.framework.arrangement import exhibit_sheets
+from xlpension.framework.runner import require_passed
 from xlpension.framework.study import Correction, Study
 from xlpension.inputs.cells import Book, Grid
 
@@ -46,7 +47,8 @@ def reproduce(study_of_book: Callable[[], Study], book: Book, execution: Executi
         faults = [f"The inputs cannot be run. {problem.location}: {problem.cause}" for problem in error.problems]
         return Reproduction(register.version, 0, 0, edits, faults, [], [])
     findings = run_exhibits(study, inputs, supervisor_for(study, register.supervisor), execution.part(0.9))
-    exhibits = exhibits_of(complete_findings(inputs, findings, ()))
+    require_passed(findings.checks)
+    exhibits = exhibit_sheets(findings, ())
     execution.report("Comparing the figures")
     figures = [f for place in register.tables for f in compare_table(place, register.cells[place.sheet], exhibits)]
 

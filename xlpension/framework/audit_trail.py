@@ -99,9 +99,11 @@ def inputs_sheets(inputs: Inputs, frame: pd.DataFrame) -> Iterator[Sheet]:
         Column("source", "Taken from", TEXT),
     ]
     table = Table("", frame.assign(format=formats), columns)
-    yield Sheet("Inputs used", "Inputs used", "The base plan's assumptions, and what each reform changes.", [table])
+    yield Sheet(
+        "Inputs used", "Inputs used", "The base plan's assumptions, and what each reform changes.", [table], data=True
+    )
     if blocks := [block for table in inputs.tables.values() if len(table) for block in _table_blocks(table)]:
-        yield Sheet("Tables used", "Tables used", "The input tables, as they were read.", blocks)
+        yield Sheet("Tables used", "Tables used", "The input tables, as they were read.", blocks, data=True)
 
 
 def _table_blocks(table: InputTable) -> list[Table | Paragraph]:

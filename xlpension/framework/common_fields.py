@@ -24,8 +24,16 @@ class Money(Assumptions):
 
 def money_words(values: Money) -> str:
     """What amounts are stated in, such as 'millions of EUR'."""
-    unit, currency = values.money_unit, values.currency
+    return in_unit(values.money_unit, values.currency)
+
+
+def in_unit(unit: str, currency: str) -> str:
     return currency if unit == "units" else f"{unit} of {currency}"
+
+
+def capital(words: str) -> str:
+    """Unlike str.capitalize, this leaves 'USD' as it is."""
+    return words[:1].upper() + words[1:]
 
 
 def paths_field(default: int) -> Field:

@@ -1,7 +1,6 @@
 """The one way through: a workbook's grids to inputs, to a study, to results."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from xlpension.base.compiled import announcing_compiles
 from xlpension.base.errors import CheckFailed, InputWarning, Location, refuse
 from xlpension.base.execution import Execution
+from xlpension.framework.arrangement import exhibit_sheets, in_tab_order
 from xlpension.framework.audit_trail import (
     checks_frame,
     checks_sheet,
@@ -24,11 +24,9 @@ from xlpension.inputs.assumptions_sheet import AssumptionsSheet
 from xlpension.inputs.cells import Book, plain
 from xlpension.inputs.reader import read_inputs
 from xlpension.inputs.workbook_file import workbook_from_bytes
-from xlpension.report.exhibits import Paragraph, Sheet
 from xlpension.report.results import Results
 
 _FEW_PATHS = 1000
-_MOST_WARNINGS_ON_SUMMARY = 6
 
 
 def read_book(study: Study, book: Book, overrides: Mapping[str, object]) -> Inputs[Any]:
@@ -71,9 +69,9 @@ def complete_findings(inputs: Inputs[Any], findings: Findings, of_inputs: Sequen
     require_passed(findings.checks)
     warnings = list(dict.fromkeys(map(str, [*findings.warnings, *of_inputs])))
     stamp, checks, used = run_stamp(inputs), checks_frame(findings.checks), inputs_frame(inputs)
-    sheets = [*_with_warnings(findings.sheets, warnings), checks_sheet(checks), *inputs_sheets(inputs, used)]
-    tables = {**findings.tables, "checks": checks, "inputs": used}
-    return Results(tables, [*sheets, stamp_sheet(stamp)], warnings, stamp)
+    trail = [checks_sheet(checks), stamp_sheet(stamp), *inputs_sheets(inputs, used)]
+    sheets = in_tab_order([*exhibit_sheets(findings, warnings), *trail], linked=findings.report is not None)
+    return Results({**findings.tables, "checks": checks, "inputs": used}, sheets, warnings, stamp)
 
 
 def require_passed(checks: Sequence[Check]) -> None:
@@ -89,15 +87,3 @@ def _few_paths(inputs: Inputs[Any]) -> Iterator[InputWarning]:
         yield InputWarning(
             inputs.base.where("paths"), cause, f"Use at least {_FEW_PATHS:,} for figures that you report."
         )
-
-
-def _with_warnings(sheets: Sequence[Sheet], warnings: Sequence[str]) -> list[Sheet]:
-    """Warnings always take one row of the summary, so that its other cells stay where users' formulas point."""
-    summary, *others = sheets
-    shown = list(warnings)
-    if len(shown) > _MOST_WARNINGS_ON_SUMMARY:
-        others.append(Sheet("Warnings", "Warnings", "", [Paragraph(warning, "warning") for warning in warnings]))
-        more = f"The sheet Warnings has {len(shown) - _MOST_WARNINGS_ON_SUMMARY + 1} more."
-        shown = [*shown[: _MOST_WARNINGS_ON_SUMMARY - 1], more]
-    row = Paragraph("\n".join(shown), "warning") if shown else Paragraph("There are no warnings.")
-    return [replace(summary, blocks=[row, *summary.blocks]), *others]

@@ -36,6 +36,7 @@ class Findings:
     sheets: Sequence[Sheet]
     checks: Sequence[Check]
     warnings: Sequence[InputWarning] = ()  # about the results; those about the inputs are the study's `input_warnings`
+    report: Sheet | None = None  # goes before the Summary, and is given the warnings and links to the other sheets
 
 
 Words = Callable[[Inputs[Any]], Sequence[str]]  # paragraphs

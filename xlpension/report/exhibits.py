@@ -150,7 +150,7 @@ class Sheet:
     blocks: Sequence[Block]
     charts: Sequence[Chart] = ()
     charts_below: bool = False
-    data: bool = False  # its last table is for look-up: it has a filter, and its standard errors are collapsed
+    data: bool = False  # it is for look-up: its longest table has a filter, and its standard errors are collapsed
     grid: Sequence[int] = ()  # pixels: the columns of an upright page, in place of those that the tables ask for
     most_pages: int | None = None  # in print
 

@@ -12,6 +12,7 @@ import xlsxwriter
 
 from xlpension.report.cell_writer import WORKBOOK_OPTIONS
 from xlpension.report.exhibits import Sheet
+from xlpension.report.plain_text import table_text
 from xlpension.report.safe_files import publish
 from xlpension.report.sheet_writer import SheetWriter
 from xlpension.report.styles import Styles
@@ -28,6 +29,11 @@ class Results:
     sheets: Sequence[Sheet] = field(repr=False)
     warnings: Sequence[str]
     stamp: Mapping[str, str]
+
+    @property
+    def headline(self) -> str:
+        """The first table of the first sheet, as text."""
+        return "".join(map(table_text, self.sheets[0].tables[:1]))
 
     def workbook_bytes(self, add_sheets: Callable[[Any], None] | None = None) -> bytes:
         footer = f"xlpension {self.stamp['version']}, inputs {self.stamp['input_hash'][:12]}"

@@ -31,7 +31,7 @@ class SheetWriter:
         self._workbook, self._styles, self._sheet, self._footer = workbook, styles, sheet, footer
         self._worksheet = workbook.add_worksheet(sheet.name)
         self._tables = sheet.tables
-        self._filtered = self._tables[-1] if sheet.data and self._tables else None
+        self._filtered = max(self._tables, key=lambda table: len(table.frame), default=None) if sheet.data else None
         self._widths = self._grid_widths() if sheet.grid else self._column_widths()
         self._collapsed = self._collapse_std_errors()
         self._heights: list[int] = []

@@ -128,8 +128,8 @@ class Evaluator:
         owed, samples = zip(*self._each(project, range(len(scenarios))), strict=True)
         self._known = known or _Owed(fund, owed, years_with_figures(owed))
         shown = self._known.shown_years
-        by_measure = map(np.concatenate, zip(*samples, strict=True))
-        return {measure: measure.from_paths(paths, shown) for measure, paths in zip(measures, by_measure, strict=True)}
+        by_measure = zip(measures, map(np.hstack, zip(*samples, strict=True)), strict=True)
+        return {measure: measure.from_paths(paths, shown, model.risk_limits) for measure, paths in by_measure}
 
     def _change_in_value(self, model: FundedModel) -> PlanValue:
         if model.why_no_values:

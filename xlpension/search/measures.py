@@ -7,12 +7,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from xlpension.alm.simulation.outlook import years_with_liability, years_with_payroll
+from xlpension.alm.simulation.outlook import employer_contributions, years_with_liability, years_with_payroll
 from xlpension.alm.simulation.values import GROUPS, PlanValue
 from xlpension.base.arrays import Flags, Floats
 from xlpension.fund.obligations import Obligations
 from xlpension.fund.projection import Fund, Projection
 from xlpension.measures.percentiles import percentile_with_error
+from xlpension.measures.risk import RISKS, RiskLimits, mean_with_error
 
 LARGEST_LOSS = "largest_loss"
 
@@ -23,7 +24,7 @@ class Estimate(NamedTuple):
 
 
 class Result(NamedTuple):
-    """`on_paths` gives it for each real-world path up to a year. Without it, it is a risk-neutral value."""
+    """`on_paths` gives it for each real-world path up to a year. Without it, it is one of RISKS or a risk-neutral value."""
 
     label: str
     kind: Literal["ratio", "money", "chance"]
@@ -38,10 +39,15 @@ def _paid(projection: Projection, year: int | slice) -> Floats:
     return projection.accounts.contributions[year] + projection.accounts.sponsor_support[year]
 
 
+_RISK_SERIES: dict[str, Callable[[Fund, Projection], Floats]] = {
+    "funding_ratio": lambda _, projection: projection.accounts.funding_ratio,
+    "employer_rate": lambda fund, projection: _share(employer_contributions(fund, projection), projection.owed.payroll),
+    "employer_contribution": employer_contributions,
+}
+
+
 def _employer_rate(fund: Fund, projection: Projection, year: int) -> Floats:
-    payroll, funding = projection.owed.payroll[year], projection.funding
-    members = funding.member_contributions[year] if funding else fund.policy.contributions.member_rate * payroll
-    return _share(_paid(projection, year) - members, payroll)
+    return _share(employer_contributions(fund, projection, year), projection.owed.payroll[year])
 
 
 def _average_rate(fund: Fund, projection: Projection, year: int) -> Floats:
@@ -67,11 +73,17 @@ RESULTS = {
     "depletion_probability": Result("chance of depletion", "chance", _depleted),
     "underfunding_probability": Result("chance of a funding ratio under 100%", "chance",
                                        lambda _, p, year: (p.accounts.funding_ratio[year] < 1).astype(float)),
+    "floor_probability": Result("chance that the funding ratio is ever under risk_funding_floor", "chance"),
+    "ceiling_probability": Result("chance that the employer rate is ever over risk_rate_ceiling", "chance"),
+    "rise_probability": Result("chance that the employer rate ever rises sharply", "chance"),
+    "full_funding_probability": Result("chance of reaching full funding", "chance"),
+    "employer_pv": Result("present value of employer contributions", "money"),
+    "employer_pv_worst": Result("present value of employer contributions, as a mean over the worst 5%,", "money"),
     **{group: Result(f"change in value for the {group.replace('_', ' ')}", "money") for group in GROUPS},
     LARGEST_LOSS: Result("largest loss of value of any birth cohort, as participants or as taxpayers", "money"),
 }
 # fmt: on
-_UP_TO_A_YEAR = ("average_contribution_rate", "depletion_probability")
+_UP_TO_A_YEAR = ("average_contribution_rate", "depletion_probability", *RISKS)
 
 
 def years_with_figures(owed: Sequence[Obligations]) -> dict[str, Flags]:
@@ -97,7 +109,11 @@ class Measure:
 
     @property
     def is_value(self) -> bool:
-        return RESULTS[self.result].on_paths is None
+        return RESULTS[self.result].on_paths is None and self.result not in RISKS
+
+    @property
+    def has_percentiles(self) -> bool:
+        return not (self.is_value or RESULTS[self.result].kind == "chance" or self.result == "employer_pv_worst")
 
     @property
     def is_money(self) -> bool:
@@ -109,26 +125,37 @@ class Measure:
         if self.is_value:
             return f"The {result.label}, against the base plan; risk-neutral."
         statistic = "Mean" if self.percentile is None else f"Percentile {self.percentile:g}"
-        subject = f"The {result.label}" if result.kind == "chance" else f"{statistic} of the {result.label}"
-        when = "the last year" if self.year is None else f"year {self.year}"
+        subject = f"{statistic} of the {result.label}" if self.has_percentiles else f"The {result.label}"
+        usual = "the year that the table Risk has" if self.result in RISKS else "the last year"
+        when = usual if self.year is None else f"year {self.year}"
         return f"{subject} {'up to' if self.result in _UP_TO_A_YEAR else 'in'} {when}; real-world."
 
     def allows(self, value: float) -> bool:
         return (self.at_least is None or value >= self.at_least) and (self.at_most is None or value <= self.at_most)
 
     def on_paths(self, fund: Fund, projection: Projection) -> Floats:
+        """Paths run along the last axis. A risk keeps its years too, for only all paths together tell which count."""
+        if self.result in RISKS:
+            return _RISK_SERIES[RISKS[self.result].series](fund, projection)
         compute = RESULTS[self.result].on_paths
         assert compute
         return np.array(compute(fund, projection, fund.flows.years if self.year is None else self.year))
 
-    def from_paths(self, samples: Floats, shown: Mapping[str, Flags]) -> Estimate:
+    def from_paths(self, samples: Floats, shown: Mapping[str, Flags], limits: RiskLimits | None) -> Estimate:
+        if risk := RISKS.get(self.result):
+            assert limits
+            samples = risk.samples(samples, shown.get(risk.series, np.ones(len(samples), bool)), limits, self.year)
+            return self._summarised(samples, risk.estimate)
         hidden = self.result in shown and not shown[self.result][-1 if self.year is None else self.year]
-        if hidden or not np.isfinite(samples).all():
+        return Estimate(math.nan, math.nan) if hidden else self._summarised(samples, mean_with_error)
+
+    def _summarised(self, samples: Floats, estimate: Callable[[Floats], tuple[float, float]]) -> Estimate:
+        if not np.isfinite(samples).all():
             return Estimate(math.nan, math.nan)
         if self.percentile is not None:
             value, error = percentile_with_error(np.sort(samples)[None], self.percentile)
             return Estimate(float(value[0]), float(error[0]))
-        return Estimate(float(samples.mean()), float(samples.std() / math.sqrt(samples.size)))
+        return Estimate(*estimate(samples))
 
     def from_values(self, change: PlanValue) -> Estimate:
         if self.result == LARGEST_LOSS:

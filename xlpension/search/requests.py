@@ -101,10 +101,9 @@ def measures(inputs: Inputs[SearchAssumptions]) -> tuple[Measure, ...]:
     table.require_unique(["name"], problems)
     taken = {*SWEEP_COLUMNS, *map(plain, inputs.table("sweep")["key"]), *(f"{m.name}_std_error" for m in found)}
     for row, measure in enumerate(found):
-        kind = RESULTS[measure.result].kind
         if measure.name in taken:
             problems.add(table.where(row, "name"), "A sweep's table has another column of this name.", "Rename it.")
-        if measure.percentile is not None and (measure.is_value or kind == "chance"):
+        if measure.percentile is not None and not measure.has_percentiles:
             problems.add(table.where(row, "percentile"), f"{measure.result} has no percentiles.", "Clear the cell.")
         if measure.year is not None and (measure.is_value or measure.year > horizon):
             cause = "A value covers all years." if measure.is_value else f"The horizon is year {horizon}."

@@ -92,7 +92,7 @@ def _run(study: FundedStudy, inputs: Inputs[SearchAssumptions], execution: Execu
 
 def _joined(first: Findings, second: Findings) -> Findings:
     lists = ([*getattr(first, name), *getattr(second, name)] for name in ("sheets", "checks", "warnings"))
-    return Findings({**first.tables, **second.tables}, *lists)
+    return replace(Findings({**first.tables, **second.tables}, *lists), report=first.report)
 
 
 def _with_cases(study: FundedStudy, inputs: Inputs[SearchAssumptions]) -> Inputs[SearchAssumptions]:

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from xlpension.alm.sheets.outlook import DESCRIPTION, PLAN, YEAR, Captions, Tables, fan_sheet, plans_frame
+from xlpension.alm.sheets.captions import Captions
+from xlpension.alm.sheets.outlook import DESCRIPTION, PLAN, YEAR, Tables, fan_sheet, plans_frame, plans_with_charts
 from xlpension.alm.simulation.stress import AS_ASSUMED
-from xlpension.framework.fans import fan_chart, percentile_columns
+from xlpension.framework.fans import around_full, percentile_columns
 from xlpension.fund.projection import Fund
 from xlpension.report.exhibits import (
     GENERAL,
@@ -23,6 +24,7 @@ from xlpension.report.exhibits import (
     money_format,
     rows_where,
 )
+from xlpension.report.scales import on_one_scale
 from xlpension.scenarios.capital_market import CapitalMarket
 
 _STRESS = Column("stress", "Path", TEXT)
@@ -33,10 +35,9 @@ def plan_sheets(tables: Tables, captions: Captions, on_market: bool) -> list[She
     basis = "on the market's curve" if on_market else "at the discount rate"
     meaning = f"Market assets over the liability {basis}, whatever a plan's smoothing and discounting."
     return [
-        _employer_sheet(tables, captions),
         *([_cuts_sheet(tables["pension_cuts"], captions)] if "pension_cuts" in tables else []),
         *([_ratios_sheet(tables["ftk_ratios"], captions)] if "ftk_ratios" in tables else []),
-        fan_sheet("Market funding ratio", meaning, tables["market_funding_ratio"], captions),
+        fan_sheet("Market funding ratio", meaning, tables["market_funding_ratio"], captions, most_charts=0),
         _stress_sheet(tables["stress"], captions),
     ]
 
@@ -86,28 +87,6 @@ def position_sheet(tables: Tables, captions: Captions) -> Sheet:
     return Sheet("Position today", "Position today", subtitle, blocks)
 
 
-def _employer_sheet(tables: Tables, captions: Captions) -> Sheet:
-    paid = tables["employer_contribution"]
-    amounts = money_format(paid["mean"].iloc[0] or paid["mean"].max())
-    required = tables["required_rate"][["plan", "year", "p50"]].rename(columns={"p50": "required"})
-    money = paid[["plan", "year"]].assign(paid_5=paid["p5"], paid_50=paid["p50"], paid_95=paid["p95"])
-    frame = money.merge(tables["employer_rate"], how="left").merge(required, how="left")
-    columns = [PLAN, YEAR, *percentile_columns(PERCENT_1), Column("required", "Required, median", PERCENT_1)]
-    headers = {"paid_5": "5%", "paid_50": "Median", "paid_95": "95%"}
-    columns += [Column(key, header, amounts, group="Amount") for key, header in headers.items()]
-    table, rates = Table("", frame, columns), Table("", tables["employer_rate"], [])
-    complete = len(frame) == len(rates.frame)
-    charts = [
-        fan_chart(f"Plan {captions.plan(plan)}", table if complete else rates, "Share of payroll", plan=plan)
-        for plan in rates.frame["plan"].unique()
-    ]
-    subtitle = (
-        f"What employers pay, sponsor support included, as a share of payroll and in {captions.money} of each year. "
-        f"The required rate is before floor, cap and share paid. {captions.real_world}"
-    )
-    return Sheet("Employer rate", "Employer contributions", subtitle, [table], charts)
-
-
 def _cuts_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
     columns = [
         PLAN,
@@ -119,27 +98,31 @@ def _cuts_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
         Column("mean_cut_so_far", "Mean total, all paths", PERCENT_1, group="Up to this year"),
     ]
     table = Table("", frame, columns)
-    titles = {"probability_so_far": "Chance of a cut up to each year", "probability": "Chance of a cut in each year"}
+    series = [
+        Series("probability_so_far", captions.short(plan), rows_where(table, plan=plan))
+        for plan in plans_with_charts(frame)
+    ]
     charts = [
-        Chart("line", title, table, "year", _by_plan(table, key, captions), "Year", "Share of paths", PERCENT_0)
-        for key, title in titles.items()
+        Chart("line", "Chance of a cut up to each year", table, "year", series, "Year", "Share of paths", PERCENT_0)
     ]
     meaning = (
         "A restoration plan or the FTK rules cut all accrued rights alike. The total leaves out catch-up indexation."
     )
-    return Sheet("Cuts", "Cuts of pensions", f"{meaning} {captions.real_world}", [table], charts)
+    return Sheet(
+        "Cuts", "Cuts of pensions", f"{meaning} {captions.real_world}", [table], on_one_scale(charts), data=True
+    )
 
 
 def _ratios_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
     columns = [PLAN, Column("ratio", "Ratio", TEXT), YEAR, *percentile_columns(PERCENT_1)]
     meaning = "Pensions are cut below the critical ratio, from which a recovery plan just reaches the required one."
     return Sheet(
-        "FTK ratios", "Required and critical ratios", f"{meaning} {captions.real_world}", [Table("", frame, columns)]
+        "FTK ratios",
+        "Required and critical ratios",
+        f"{meaning} {captions.real_world}",
+        [Table("", frame, columns)],
+        data=True,
     )
-
-
-def _by_plan(table: Table, key: str, captions: Captions) -> list[Series]:
-    return [Series(key, plan, rows_where(table, plan=plan)) for plan in captions.plans]
 
 
 def _stress_overview(frame: pd.DataFrame, captions: Captions) -> Table:
@@ -173,9 +156,11 @@ def _stress_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
         """Where employers pay a fixed rate, it is the pensions that respond."""
         return "employer_rate" if frame["employer_rate"][frame["plan"] == plan].std() > 1e-9 else "pension_result"
 
-    charts = [chart(key, plan) for plan in captions.plans for key in ("funding_ratio", second_ratio(plan))]
+    charts = [*around_full([chart("funding_ratio", captions.base)]), chart(second_ratio(captions.base), captions.base)]
     subtitle = (
         "Paths without chance, from the sheet Stresses. Returns are the stress's or expected_return, and move with "
         f"a reform's mix. Amounts are in {captions.money} of each year."
     )
-    return Sheet("Stress tests", "Stress tests", subtitle, [_stress_overview(frame, captions), table], charts)
+    return Sheet(
+        "Stress tests", "Stress tests", subtitle, [_stress_overview(frame, captions), table], charts, data=True
+    )

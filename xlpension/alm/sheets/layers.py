@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from xlpension.alm.sheets.outlook import PLAN, YEAR, Captions
+from xlpension.alm.sheets.captions import Captions
+from xlpension.alm.sheets.outlook import PLAN, YEAR
 from xlpension.framework.fans import fan_chart, percentile_columns
 from xlpension.report.exhibits import PERCENT_1, TEXT, WHOLE, Column, Sheet, Table, money_format
 

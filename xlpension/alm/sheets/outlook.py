@@ -1,13 +1,15 @@
 """The sheets that every study of a funded plan shows."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import pandas as pd
 
+from xlpension.alm.sheets.captions import Captions
 from xlpension.alm.simulation.outlook import COMPONENTS
 from xlpension.alm.simulation.values import GROUPS, STAKEHOLDERS
-from xlpension.framework.fans import fan_chart, percentile_columns
+from xlpension.framework.common_fields import capital
+from xlpension.framework.fans import around_full, fan_chart, percentile_columns
 from xlpension.report.exhibits import (
     DECIMAL_1,
     DECIMAL_4,
@@ -25,56 +27,38 @@ from xlpension.report.exhibits import (
     money_format,
     rows_where,
 )
+from xlpension.report.scales import on_one_scale
 
 Tables = Mapping[str, pd.DataFrame]
 PLAN, YEAR = Column("plan", "Plan", TEXT), Column("year", "Year", WHOLE)
 DESCRIPTION = Column("description", "Description", TEXT)
-_AGE_TITLE = "Age at the valuation date (below 0: not yet born)"
+_MOST_FANS = 9
 
 
-@dataclass(frozen=True)
-class Captions:
-    """The words that differ between studies and runs."""
+def has_funding_policy(tables: Tables) -> bool:
+    """Such a plan has many more sheets, so it has fewer charts on each."""
+    return "required_rate" in tables
 
-    title: str
-    plans: Mapping[str, str]  # descriptions by name, the base plan first
-    money: str  # such as "billions of dollars"
-    paths: int
-    report_year: int
-    young_below: int
-    value_basis: str
-    sponsors: str = "taxpayers"
 
-    @property
-    def base(self) -> str:
-        return next(iter(self.plans))
-
-    @property
-    def real_world(self) -> str:
-        return f"Real-world, {self.paths:,} paths. Year 0 is the valuation date."
-
-    def plan(self, name: str) -> str:
-        description = self.plans[name] if len(self.plans[name]) <= 45 else ""
-        return f"{name}: {description}" if description else name
-
-    def label(self, key: str) -> str:
-        return key.replace("taxpayers", self.sponsors).replace("_", " ").capitalize()
+def plans_with_charts(frame: pd.DataFrame, most: int = _MOST_FANS) -> list[str]:
+    return list(frame["plan"].unique()[:most])
 
 
 def funded_sheets(tables: Tables, captions: Captions, more: Sequence[Sheet] = ()) -> list[Sheet]:
     """`more` follow the contributions."""
     funding = "Actuarial assets over the accrued liability, at the start of the year."
     result = "Indexation granted over inflation, both compounded: 100% keeps a pension's purchasing power."
-    if "employer_rate" in tables:
+    if detailed := has_funding_policy(tables):
         result += " Where COLA rules differ, it is for the one that covers most of a plan's pensions."
     valued = (_stakeholders_sheet, _generations_sheet) if "stakeholder_value" in tables else ()
     return [
         summary_sheet(tables, captions),
-        fan_sheet("Funding ratio", funding, tables["funding_ratio"], captions),
-        _contributions_sheet(tables["contribution_rate"], captions, "expenses" in tables["mean_accounts"]),
+        fan_sheet("Funding ratio", funding, tables["funding_ratio"], captions, 5 if detailed else _MOST_FANS),
+        _contributions_sheet(tables["contribution_rate"], captions, detailed),
+        _employer_sheet(tables, captions),
         *more,
-        fan_sheet("Pension result", result, tables["pension_result"], captions),
-        _depletion_sheet(tables["depletion"], captions),
+        fan_sheet("Pension result", result, tables["pension_result"], captions, 1 if detailed else _MOST_FANS),
+        _depletion_sheet(tables["depletion"], captions, charted=not detailed),
         *(sheet(tables, captions) for sheet in valued),
         _accounts_sheet(tables["mean_accounts"], captions),
     ]
@@ -103,7 +87,7 @@ def summary_sheet(tables: Tables, captions: Captions) -> Sheet:
             frame[name] = frame["plan"].map(dict(zip(rows["plan"], rows[key], strict=True)))
             columns.append(Column(name, header, number_format, group=group))
 
-    detailed = "employer_rate" in tables
+    detailed = has_funding_policy(tables)
     if detailed:
         add(_in_year(tables["funding_ratio"], 0), "p50", "Funding ratio", PERCENT_1, "Today")
     for shown in (year,) if detailed else (year, horizon):
@@ -139,7 +123,9 @@ def summary_sheet(tables: Tables, captions: Captions) -> Sheet:
         subtitle += f" Changes in value are risk-neutral, with an s.e. of at most {error}. {captions.value_basis}"
 
     charts = _summary_charts(tables, captions)
-    return Sheet("Summary", captions.title, subtitle, [Table("", frame, columns)], charts, charts_below=True)
+    return Sheet(
+        "Summary", f"{captions.subject.name}: summary", subtitle, [Table("", frame, columns)], charts, charts_below=True
+    )
 
 
 def _in_year(frame: pd.DataFrame, year: int) -> pd.DataFrame:
@@ -149,10 +135,11 @@ def _in_year(frame: pd.DataFrame, year: int) -> pd.DataFrame:
 def _summary_charts(tables: Tables, captions: Captions) -> list[Chart]:
     base, charts = captions.base, []
     second = "pension_result" if "pension_cuts" in tables else "employer_rate"
-    for key in ("funding_ratio", second) if "employer_rate" in tables else ("funding_ratio",):
+    for key in ("funding_ratio", second) if has_funding_policy(tables) else ("funding_ratio",):
         if (tables[key]["plan"] == base).any():
             name = captions.label(key)
-            charts.append(fan_chart(f"{name}, plan {base}", Table("", tables[key], []), name, plan=base))
+            fan = fan_chart(f"{name}, plan {base}", Table("", tables[key], []), name, plan=base)
+            charts += [fan] if key == "employer_rate" else around_full([fan])
     if "generational_value" in tables and len(charts) < 2:
         charts.append(_generations_chart(Table("", _by_age(tables, captions), []), base, captions))
     return charts
@@ -162,16 +149,42 @@ def plans_frame(captions: Captions) -> pd.DataFrame:
     return pd.DataFrame({"plan": list(captions.plans), "description": list(captions.plans.values())})
 
 
-def fan_sheet(name: str, meaning: str, frame: pd.DataFrame, captions: Captions) -> Sheet:
+def fan_sheet(name: str, meaning: str, frame: pd.DataFrame, captions: Captions, most_charts: int) -> Sheet:
+    """Of a ratio that is whole at 100%."""
     table = Table("", frame, [PLAN, YEAR, *percentile_columns(PERCENT_1)])
-    charts = [fan_chart(f"Plan {captions.plan(plan)}", table, name, plan=plan) for plan in frame["plan"].unique()]
-    return Sheet(name, name, f"{meaning} {captions.real_world}", [table], charts)
+    plans = plans_with_charts(frame, most_charts)
+    charts = around_full([fan_chart(captions.plan(plan), table, name, plan=plan) for plan in plans])
+    return Sheet(name, name, f"{meaning} {captions.real_world}", [table], charts, data=True)
 
 
-def _contributions_sheet(frame: pd.DataFrame, captions: Captions, with_expenses: bool) -> Sheet:
+def _employer_sheet(tables: Tables, captions: Captions) -> Sheet:
+    paid, detailed = tables["employer_contribution"], has_funding_policy(tables)
+    amounts = money_format(paid["mean"].iloc[0] or paid["mean"].max())
+    money = paid[["plan", "year"]].assign(paid_5=paid["p5"], paid_50=paid["p50"], paid_95=paid["p95"])
+    frame, columns = money.merge(tables["employer_rate"], how="left"), [PLAN, YEAR, *percentile_columns(PERCENT_1)]
+    subtitle = (
+        f"What employers pay, sponsor support included, as a share of payroll and in {captions.money} of each year."
+    )
+    if detailed:
+        required = tables["required_rate"][["plan", "year", "p50"]].rename(columns={"p50": "required"})
+        frame = frame.merge(required, how="left")
+        columns.append(Column("required", "Required, median", PERCENT_1))
+        subtitle += " The required rate is before floor, cap and share paid."
+    headers = {"paid_5": "5%", "paid_50": "Median", "paid_95": "95%"}
+    columns += [Column(key, header, amounts, group="Amount") for key, header in headers.items()]
+    rates = Table("", tables["employer_rate"], [])
+    plans = plans_with_charts(rates.frame, 1 if detailed else _MOST_FANS)
+    charts = on_one_scale([fan_chart(captions.plan(plan), rates, "Share of payroll", plan=plan) for plan in plans])
+    blocks = [Table("", frame, columns)]
+    return Sheet(
+        "Employer rate", "Employer contributions", f"{subtitle} {captions.real_world}", blocks, charts, data=True
+    )
+
+
+def _contributions_sheet(frame: pd.DataFrame, captions: Captions, detailed: bool) -> Sheet:
     labelled = frame.assign(component=frame["component"].map({key: captions.label(key) for key in COMPONENTS}))
     table = Table("", labelled, [PLAN, Column("component", "Component", TEXT), YEAR, *percentile_columns(PERCENT_2)])
-    paying = list(frame["plan"].unique())
+    paying = [] if detailed else plans_with_charts(frame)
     shown = [(plan, "Total") for plan in paying]
     shown += [(plan, captions.label(component)) for plan in paying[:1] for component in COMPONENTS[1:]]
     charts = [
@@ -182,20 +195,38 @@ def _contributions_sheet(frame: pd.DataFrame, captions: Captions, with_expenses:
         "Shares of payroll, members' contributions included. The total is normal cost plus amortization; sponsor "
         "support comes on top once assets run out. Each component has its own percentiles, so these do not add up."
     )
-    if with_expenses:
+    if detailed:
         meaning += " The normal cost includes the expenses of administration."
-    return Sheet("Contributions", "Contribution rates", f"{meaning} {captions.real_world}", [table], charts)
+    return Sheet(
+        "Contributions",
+        "Contribution rates",
+        f"{meaning} {captions.real_world}",
+        [table],
+        on_one_scale(charts),
+        data=True,
+    )
 
 
-def _depletion_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
+def _depletion_sheet(frame: pd.DataFrame, captions: Captions, charted: bool) -> Sheet:
     columns = [PLAN, DESCRIPTION, Column("probability", "Chance", PERCENT_1), Column("std_error", "± s.e.", PERCENT_1)]
     years = {"year_p5": "5%", "year_p50": "Median", "year_p95": "95%"}
     columns += [Column(key, header, WHOLE, group="Year, if depleted") for key, header in years.items()]
     table = Table("", frame.merge(plans_frame(captions)), columns)
     series = [Series("probability", "Chance")]
-    chart = Chart("column", "Chance of depletion", table, "plan", series, "Plan", "Share of paths", PERCENT_0)
+    shown = _with_labels(table.frame, captions)
+    chart = Chart("bar", "Chance of depletion", shown, "label", series, "Plan", "Share of paths", PERCENT_0)
     subtitle = f"The fund is depleted in the first year that needs sponsor support. {captions.real_world}"
-    return Sheet("Depletion", "Depletion of assets", subtitle, [table], [chart], charts_below=True)
+    return Sheet("Depletion", "Depletion of assets", subtitle, [table], [chart] * charted, charts_below=True)
+
+
+def _with_labels(by_plan: pd.DataFrame, captions: Captions) -> Table:
+    """The first plans, with names that fit on an axis."""
+    first = by_plan[:_MOST_FANS]
+    return Table(
+        "",
+        first.assign(label=[textwrap.shorten(captions.short(name), 30, placeholder="…") for name in first["plan"]]),
+        [],
+    )
 
 
 def _value_subtitle(captions: Captions) -> str:
@@ -224,7 +255,8 @@ def _stakeholders_sheet(tables: Tables, captions: Captions) -> Sheet:
         blocks += [changes, by_group("Relative change", "relative_change", PERCENT_0, 1, relative)]
         series = [Series(group, captions.label(group)) for group in GROUPS]
         title = "Who gains and who pays"
-        charts.append(Chart("column", title, changes, "plan", series, "Plan", captions.money.capitalize(), "#,##0"))
+        shown = _with_labels(changes.frame, captions)
+        charts = on_one_scale([Chart("bar", title, shown, "label", series, "Plan", capital(captions.money), "#,##0")])
     errors = "Of the value for the base plan, and of the change for a reform, after control variates."
     blocks += [by_group("Standard error", "std_error", amounts, 0, errors), _martingale_table(tables)]
     return Sheet("Stakeholder value", "Value by stakeholder group", _value_subtitle(captions), blocks, charts)
@@ -248,14 +280,26 @@ def _by_age(tables: Tables, captions: Captions) -> pd.DataFrame:
     """Participants and sponsors side by side."""
     values = tables["generational_value"]
     sides = [values[values["stakeholder"] == name].drop(columns="stakeholder") for name in STAKEHOLDERS]
-    return sides[0].merge(sides[1], on=["plan", "age"], suffixes=[f"_{name}" for name in STAKEHOLDERS])
+    both = sides[0].merge(sides[1], on=["plan", "age"], suffixes=[f"_{name}" for name in STAKEHOLDERS])
+    return both.assign(birth_year=captions.subject.first_year - both["age"])
 
 
 def _generations_chart(table: Table, plan: str, captions: Captions) -> Chart:
-    key, title = ("value", "Value by age") if plan == captions.base else ("change", "Change in value")
+    key, title = ("value", "Value by birth year") if plan == captions.base else ("change", "Change in value")
     series = [Series(f"{key}_{name}", captions.label(name)) for name in STAKEHOLDERS]
-    money, rows = captions.money.capitalize(), rows_where(table, plan=plan)
-    return Chart("line", f"{title}, plan {captions.plan(plan)}", table, "age", series, _AGE_TITLE, money, rows=rows)
+    money, rows = capital(captions.money), rows_where(table, plan=plan)
+    return Chart(
+        "line",
+        f"{title}, plan {captions.plan(plan)}",
+        table,
+        "birth_year",
+        series,
+        "Birth year",
+        money,
+        "#,##0",
+        rows,
+        WHOLE,
+    )
 
 
 def _generations_sheet(tables: Tables, captions: Captions) -> Sheet:
@@ -265,17 +309,18 @@ def _generations_sheet(tables: Tables, captions: Captions) -> Sheet:
     columns = [PLAN, Column("age", "Age today", WHOLE)]
     for name in STAKEHOLDERS:
         columns += [Column(f"{key}_{name}", *look, group=captions.label(name)) for key, look in shown.items()]
-    table = Table("", _by_age(tables, captions), columns)
+    table = Table("", _by_age(tables, captions), [*columns, Column("birth_year", "Birth year", WHOLE)])
     tests = tables["martingale_tests"]
     tested = (
         f"Martingale tests: {(tests['status'] == 'passed').sum()} of {len(tests)} passed, with a largest gap of "
         f"{tests['gap_in_std_errors'].abs().max():.1f} standard errors (see Stakeholder value). "
         "The s.e. is of the value for the base plan, and of the change for a reform."
     )
-    charts = [_generations_chart(table, plan, captions) for plan in captions.plans]
-    return Sheet(
-        "Generational value", "Value by birth cohort", _value_subtitle(captions), [Paragraph(tested), table], charts
-    )
+    plans = plans_with_charts(table.frame, 1 if has_funding_policy(tables) else _MOST_FANS)
+    base, *reforms = (_generations_chart(table, plan, captions) for plan in plans)
+    charts = [*on_one_scale([base]), *on_one_scale(reforms)]
+    blocks: list[Table | Paragraph] = [Paragraph(tested), table]
+    return Sheet("Generational value", "Value by birth cohort", _value_subtitle(captions), blocks, charts, data=True)
 
 
 def _accounts_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
@@ -285,4 +330,4 @@ def _accounts_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
         f"In {captions.money} of each year. A few paths with very high returns pull these means far above the "
         f"median. The last year earns no income. {captions.real_world}"
     )
-    return Sheet("Mean accounts", "Mean accounts", subtitle, [table])
+    return Sheet("Mean accounts", "Mean accounts", subtitle, [table], data=True)

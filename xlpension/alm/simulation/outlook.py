@@ -17,12 +17,14 @@ from xlpension.fund.obligations import Obligations
 from xlpension.fund.projection import Fund, Projection
 from xlpension.measures.depletion import depletion_years, summarise_depletion
 from xlpension.measures.percentiles import summarise
+from xlpension.measures.risk import RISKS, RiskLimits
 from xlpension.scenarios.economy import Scenarios
 
 COMPONENTS = ("total", "normal_cost", "amortization", "sponsor_support")
 RATIOS = ("funding_ratio", "pension_result", *COMPONENTS)
 FUNDING_RATIOS = ("employer_rate", "required_rate", "employer_contribution", "market_funding_ratio")
 MEMBER_RATE = "member_rate"  # where members of any plan share the cost
+_EMPLOYER_RATIOS = ("employer_rate", "employer_contribution")  # of those, what every plan has
 AMOUNTS = (
     "payroll",
     "benefits",
@@ -50,6 +52,7 @@ class PlanOutlook:
     cuts: Floats | None  # (CUTS, years + 1), of a steered fund
     paths: int
     ftk_ratios: Mapping[str, Mapping[str, Floats]]  # the statistics of the required and the critical one
+    risks: Mapping[str, Floats]  # each of RISKS on each path, if limits were given
 
 
 def outlook_bytes(paths: int, years: int, asset_classes: int) -> float:
@@ -67,14 +70,22 @@ def years_with_liability(liability: Floats) -> Flags:
     return liability > _LEAST_LIABILITY * np.maximum.accumulate(np.abs(liability))
 
 
+def employer_contributions(fund: Fund, projection: Projection, year: int | slice = slice(None)) -> Floats:
+    """On each path, in one year or in all, sponsor support included."""
+    accounts, funding, payroll = projection.accounts, projection.funding, projection.owed.payroll[year]
+    members = funding.member_contributions[year] if funding else fund.policy.contributions.member_rate * payroll
+    return accounts.contributions[year] + accounts.sponsor_support[year] - members
+
+
 def simulate_outlook(
-    funds: Mapping[str, Fund], scenarios: Sequence[Scenarios], execution: Execution
+    funds: Mapping[str, Fund], scenarios: Sequence[Scenarios], execution: Execution, limits: RiskLimits | None = None
 ) -> dict[str, PlanOutlook]:
     """Plans run one after another, so that memory does not grow with their number."""
     base, *reforms = funds.values()
     detailed = isinstance(base.policy.contributions, FundingPolicy)
     sharing = any(fund.shares_cost for fund in funds.values())
-    keys, amounts = RATIOS + (MEMBER_RATE,) * sharing + FUNDING_RATIOS * detailed, AMOUNTS + FUNDING_AMOUNTS * detailed
+    keys = RATIOS + (MEMBER_RATE,) * sharing + (FUNDING_RATIOS if detailed else _EMPLOYER_RATIOS)
+    amounts = AMOUNTS + FUNDING_AMOUNTS * detailed
     of_obligations = ("pension_result",) if detailed else ("pension_result", "normal_cost")
     starts = np.cumsum([0, *(block.inflation.shape[1] for block in scenarios)])
     ratios, paths = np.empty((len(keys), base.flows.years + 1, starts[-1])), int(starts[-1])
@@ -94,6 +105,8 @@ def simulate_outlook(
             if sharing:
                 paid, payroll = projection.funding.member_contributions, projection.owed.payroll
                 ratios[len(RATIOS), :, starts[number] : starts[number + 1]] = paid / np.where(payroll > 0, payroll, 1.0)
+        else:
+            _record_employers(employer_contributions(fund, projection), projection.owed.payroll, ratios, starts[number])
         ftk = {"required": projection.ftk.required, "critical": projection.ftk.critical} if projection.ftk else {}
         return sums, depletion_years(projection.accounts.sponsor_support), _sum_cuts(projection), ftk
 
@@ -102,14 +115,21 @@ def simulate_outlook(
         step, share = f"Projecting plan {name}", 0.5 / len(funds)
         blocks = execution.map(partial(project, fund), range(len(scenarios)), step, share)
         sums, depleted, cuts, ftk = zip(*blocks, strict=True)
+        means, depletion = dict(zip(amounts, np.sum(sums, axis=0) / paths, strict=True)), np.concatenate(depleted)
+        risks = {  # while each column is still one path, for summarising sorts the rows
+            key: risk.samples(ratios[keys.index(risk.series)], _years_shown(risk.series, means), limits)
+            for key, risk in RISKS.items()
+            if limits
+        }
         shared = of_obligations if outlooks and fund.owes_the_same_as(base) else ()
         own = {key: samples for key, samples in zip(keys, ratios, strict=True) if key not in shared}
         statistics = {key: next(iter(outlooks.values())).ratios[key] for key in shared}
         statistics |= zip(own, execution.map(summarise, list(own.values()), step, share), strict=True)
-        means, depletion = dict(zip(amounts, np.sum(sums, axis=0) / paths, strict=True)), np.concatenate(depleted)
         mean_cuts = None if cuts[0] is None else np.sum(cuts, axis=0) / paths
         ftk_ratios = {key: summarise(np.hstack([block[key] for block in ftk])) for key in ftk[0]}
-        outlooks[name] = PlanOutlook(statistics, means, summarise_depletion(depletion), mean_cuts, paths, ftk_ratios)
+        outlooks[name] = PlanOutlook(
+            statistics, means, summarise_depletion(depletion), mean_cuts, paths, ftk_ratios, risks
+        )
     return outlooks
 
 
@@ -200,6 +220,15 @@ def _record_funding(
         _divide(funding.required[year], payroll, ratios[first + 1, year, start:end])
         _divide(accounts.assets[year], owed.common_liability[year], ratios[first + 3, year, start:end])
         sums[0, year], sums[1, year] = total(members), total(expenses) + total(funding.investment_costs[year])
+
+
+@compiled
+def _record_employers(paid: Floats, payroll: Floats, ratios: Floats, start: int) -> None:
+    """Write a block's _EMPLOYER_RATIOS."""
+    end = start + paid.shape[1]
+    for year in range(ratios.shape[1]):
+        _divide(paid[year], payroll[year], ratios[-2, year, start:end])
+        _copy(paid[year], ratios[-1, year, start:end])
 
 
 @compiled

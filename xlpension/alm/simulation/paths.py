@@ -14,12 +14,14 @@ from xlpension.alm.economy.scenario_tests import (
 )
 from xlpension.alm.simulation.books import outlook_checks, value_checks
 from xlpension.alm.simulation.outlook import outlook_bytes, outlook_tables, simulate_outlook
+from xlpension.alm.simulation.risk import risk_table
 from xlpension.alm.simulation.values import TaxShares, simulate_values, value_tables
 from xlpension.base.arrays import Floats
 from xlpension.base.errors import InputWarning, Location
 from xlpension.base.execution import Execution, require_memory
 from xlpension.framework.study import Check
 from xlpension.fund.projection import Fund
+from xlpension.measures.risk import RiskLimits
 from xlpension.scenarios.draws import PathBlock, path_blocks
 from xlpension.scenarios.economy import Economy, Scenarios
 
@@ -34,6 +36,7 @@ class FundedModel:
     young_below: int  # cohorts under this age today are the young
     tax_shares: TaxShares | Floats
     why_no_values: str = ""  # if the economy has no risk-neutral paths
+    risk_limits: RiskLimits | None = field(default=None, kw_only=True)
 
     @property
     def base(self) -> Fund:
@@ -63,7 +66,10 @@ def simulate_real_world(model: FundedModel, execution: Execution) -> Simulated:
 
     drawn = execution.map(draw, path_blocks(model.paths), "Drawing real-world paths", 0.3)
     scenarios, block_moments = zip(*drawn, strict=True)
-    tables = outlook_tables(simulate_outlook(model.funds, scenarios, execution.part(0.7)))
+    outlooks = simulate_outlook(model.funds, scenarios, execution.part(0.7), model.risk_limits)
+    tables = outlook_tables(outlooks)
+    if model.risk_limits:
+        tables["risk"] = risk_table(outlooks, model.risk_limits)
     tables["economy"] = economy_table(block_moments, model.paths, model.economy.asset_classes)
     return Simulated(tables, list(outlook_checks(model.funds, tables)))
 

@@ -7,12 +7,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from xlpension.alm.findings import captions_of
 from xlpension.alm.policy.ftk import FTK_KEYS
+from xlpension.alm.sheets.board.figures import Figures
+from xlpension.alm.sheets.board.report import report_sheet
 from xlpension.alm.simulation.outlook import outlook_bytes
 from xlpension.alm.simulation.paths import simulate_real_world
 from xlpension.base.execution import Execution, require_memory
+from xlpension.framework.calendar import dated_sheet
 from xlpension.framework.study import Check, Findings, Supervisor, WorkbookContent
 from xlpension.inputs.assumptions import Inputs
+from xlpension.plan.own_plan import OwnPlan
+from xlpension.plan.sheets.subject import plan_subject
 from xlpension.regimes.nl.assumptions import DutchAssumptions
 from xlpension.regimes.nl.dutch_fund import DutchFund, dutch_fund
 from xlpension.regimes.nl.feasibility import Feasibility, feasibility_of
@@ -34,7 +40,9 @@ def run(example: Callable[[], WorkbookContent], inputs: Inputs[DutchAssumptions]
     recovery = recovery_of(fund, position)
     needed = outlook_bytes(model.paths, inputs.base.years, len(model.economy.asset_classes))
     require_memory(needed, inputs.base.where("paths"))
-    outlook = simulate_real_world(replace(model, funds={fund.name: fund.base}), execution.part(0.25))
+    alone = replace(model, funds={fund.name: fund.base})
+    outlook = simulate_real_world(alone, execution.part(0.25))
+    captions = captions_of(inputs, alone, plan_subject(inputs, OwnPlan.of(inputs).valuation()))
     feasibility = feasibility_of(fund, position, execution.part(0.4))
     net_profit = None if model.why_no_values else net_profit_of(fund, execution.part(0.3))
     tables = outlook.tables | {
@@ -56,7 +64,7 @@ def run(example: Callable[[], WorkbookContent], inputs: Inputs[DutchAssumptions]
         position_exhibits.room_sheet(fund, position, tables["indexation_room"]),
         projection_exhibits.recovery_sheet(fund, position, recovery),
         *projection_exhibits.feasibility_sheets(fund, feasibility, tables["feasibility_limits"]),
-        projection_exhibits.outlook_sheet(fund, tables),
+        dated_sheet(projection_exhibits.outlook_sheet(fund, tables), captions.subject.first_year),
         *projection_exhibits.net_profit_sheets(fund, net_profit),
         position_exhibits.conversion_sheet(fund, position, tables["conversion"]),
         legal_basis_sheet(inputs),
@@ -64,7 +72,8 @@ def run(example: Callable[[], WorkbookContent], inputs: Inputs[DutchAssumptions]
     tables["position"] = next(block for block in summary.blocks if isinstance(block, Table)).frame[["item", "value"]]
     checks = [*fund.valuation_checks, *_checks(fund, position, tables), *recovery.checks, *outlook.checks]
     warnings = list(export_warnings(fund, position, recovery, net_profit, tables["economy"], example()))
-    return Findings(tables, sheets, [*checks, *(net_profit.checks if net_profit else ())], warnings)
+    report = report_sheet(Figures(outlook.tables, captions))
+    return Findings(tables, sheets, [*checks, *(net_profit.checks if net_profit else ())], warnings, report)
 
 
 def _summary(

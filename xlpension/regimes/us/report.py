@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from xlpension.alm.sheets.outlook import Tables
+from xlpension.alm.sheets.outlook import Tables, has_funding_policy
 from xlpension.base.errors import refuse
 from xlpension.base.execution import Execution
 from xlpension.framework.study import Findings, Supervisor
@@ -68,7 +68,7 @@ def _run(public_plan: PublicPlanOf, run_study: Run, inputs: Inputs[UsAssumptions
         *_supporting(own.sheets, inputs),
     ]
     warnings = [*assessment.warnings(), *(each for each in own.warnings if not _ON_MARKET_VALUES.search(each.cause))]
-    return Findings(outlook, sheets, [*checks, *own.checks], warnings)
+    return Findings(outlook, sheets, [*checks, *own.checks], warnings, own.report)
 
 
 def _supporting(sheets: Sequence[Sheet], inputs: Inputs[UsAssumptions]) -> Iterator[Sheet]:
@@ -81,8 +81,8 @@ def _supporting(sheets: Sequence[Sheet], inputs: Inputs[UsAssumptions]) -> Itera
 
 
 def _with_employer_rate(tables: Tables, inputs: Inputs[UsAssumptions]) -> Tables:
-    """The US state plan reports only the total rate, of which members pay a fixed part."""
-    if "employer_rate" in tables:
+    """For the US state plan these exhibits show the total rate less the members' fixed part."""
+    if has_funding_policy(tables):
         return tables
     rates = tables["contribution_rate"].query("component == 'total'")
     lowered = {key: rates[key] - inputs.base.member_rate for key in (*PERCENTILE_KEYS, "mean")}

@@ -1,6 +1,7 @@
 """The study of a user's own plan, put together from the plan, its funding, the regimes and the comparison with DC."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from xlpension.alm.findings import funded_findings
 from xlpension.alm.model import PlanModel
@@ -9,6 +10,8 @@ from xlpension.alm.study import FundedStudy
 from xlpension.alm.warnings import funding_warnings
 from xlpension.base.errors import InputWarning, Problems
 from xlpension.base.execution import Execution
+from xlpension.framework.arrangement import with_at_most_charts
+from xlpension.framework.calendar import dated
 from xlpension.framework.study import Findings
 from xlpension.inputs.assumptions import Inputs
 from xlpension.plan.findings import valuation_findings
@@ -17,6 +20,7 @@ from xlpension.plan.own_plan import OwnPlan
 from xlpension.plan.pooled_cells import pooled_members
 from xlpension.plan.sheets.basis import basis_tables
 from xlpension.plan.sheets.methods import limits, methods
+from xlpension.plan.sheets.subject import plan_subject
 from xlpension.plan.warnings import plan_warnings
 from xlpension.regimes.nl.input_checks import NL_CHECKS
 from xlpension.regimes.nl.own_ratios import steered_model
@@ -28,6 +32,8 @@ from xlpension.studies.own_plan.corrections import CORRECTIONS
 from xlpension.studies.own_plan.examples import blank_plan, dutch_fund, final_pay
 from xlpension.studies.own_plan.examples.still_in_use import example_row_warnings
 from xlpension.studies.own_plan.schema import SCHEMA, OwnPlanAssumptions
+
+_MOST_CHARTS = 25
 
 
 def funded_model(inputs: Inputs[OwnPlanAssumptions]) -> PlanModel:
@@ -49,16 +55,18 @@ def input_warnings(inputs: Inputs[OwnPlanAssumptions]) -> Iterator[InputWarning]
 def _valued_and_funded(inputs: Inputs[OwnPlanAssumptions], execution: Execution) -> Findings:
     execution.report("Valuing the plan")
     valued = valuation_findings(OwnPlan.of(inputs))
-    funded = funded_findings(inputs, funded_model(inputs), f"{inputs.base.plan_name}: summary", execution)
+    subject = plan_subject(inputs, OwnPlan.of(inputs).valuation())
+    funded = funded_findings(inputs, funded_model(inputs), subject, execution)
     sheets = [funded.sheets[0], valued.sheets[0], *funded.sheets[1:], *valued.sheets[1:]]
-    return Findings({**funded.tables, **valued.tables}, sheets, [*valued.checks, *funded.checks], funded.warnings)
+    tables, checks = {**funded.tables, **valued.tables}, [*valued.checks, *funded.checks]
+    return dated(replace(funded, tables=tables, sheets=sheets, checks=checks), subject.first_year)
 
 
 def run(inputs: Inputs[OwnPlanAssumptions], execution: Execution) -> Findings:
     findings = _valued_and_funded(inputs, execution)
-    if not inputs.base.compare_with_dc:
-        return findings
-    return against_dc.extend(OwnPlan.of(inputs), funded_model(inputs), execution, findings)
+    if inputs.base.compare_with_dc:
+        findings = against_dc.extend(OwnPlan.of(inputs), funded_model(inputs), execution, findings)
+    return with_at_most_charts(findings, _MOST_CHARTS)
 
 
 STUDY = FundedStudy(

@@ -8,6 +8,7 @@ import numpy as np
 
 from xlpension.alm.economy.var import var_economy
 from xlpension.alm.simulation.paths import FundedModel
+from xlpension.alm.simulation.risk import risk_limits
 from xlpension.base.arrays import Floats
 from xlpension.base.errors import refuse
 from xlpension.framework.common_fields import MONEY_UNITS
@@ -83,7 +84,8 @@ def _plan_with_careers_of(inputs: Inputs[StatePlanAssumptions], longest: StatePl
 def funded_model(inputs: Inputs[StatePlanAssumptions]) -> FundedModel:
     base, plan = inputs.base, state_plan(inputs)
     funds = {entry.name: plan.fund(entry.values) for entry in inputs.plans}
-    return FundedModel(funds, remembered(var_economy, inputs), base.paths, base.entry_age, plan.tax_shares)
+    economy, limits = remembered(var_economy, inputs), risk_limits(base, base.discount_rate)
+    return FundedModel(funds, economy, base.paths, base.entry_age, plan.tax_shares, risk_limits=limits)
 
 
 def _opening_amounts(inputs: Inputs[StatePlanAssumptions], valuation: FullCareerValuation) -> tuple[float, Floats]:

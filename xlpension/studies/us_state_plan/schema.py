@@ -1,6 +1,7 @@
 """The assumptions of the US state plan. The defaults are those of Lekniute, Beetsma and Ponds (2015)."""
 
 from xlpension.alm.economy.var import VAR_SECTION, VAR_TABLES, VAR_TABLES_USED_ONLY_BY, VarAssumptions
+from xlpension.alm.simulation.risk import RISK_SECTION, RiskAssumptions
 from xlpension.framework.common_fields import MONEY_UNITS, SEED, base_plan_field, paths_field, years_field
 from xlpension.inputs.assumptions import Assumptions
 from xlpension.inputs.idle_settings import UsedOnlyBy
@@ -193,7 +194,7 @@ _TABLES = (
 
 
 class StatePlanAssumptions(
-    _Funding, _Indexation, _Today, _Benefits, _Members, _Simulation, VarAssumptions, UsAssumptions
+    _Funding, _Indexation, _Today, _Benefits, _Members, _Simulation, VarAssumptions, UsAssumptions, RiskAssumptions
 ):
     """All the keys of this study."""
 
@@ -228,7 +229,7 @@ _VIEW = View(
 SCHEMA = Schema(
     "us-state-plan",
     "US state plan",
-    (_FUNDING, _INDEXATION, _TODAY, _BENEFITS, _RUN, _MEMBERS, VAR_SECTION, US_SECTION),
+    (_FUNDING, _INDEXATION, _TODAY, _BENEFITS, _RUN, _MEMBERS, VAR_SECTION, US_SECTION, RISK_SECTION),
     (*_TABLES, *VAR_TABLES),
     _VIEW,
 )

@@ -8,12 +8,16 @@ from xlpension.alm.economy.scenario_tests import drift_warnings
 from xlpension.alm.economy.var import var_economy
 from xlpension.alm.economy.var_basis import parameters_table, value_basis, var_warnings
 from xlpension.alm.policy.assets import far_from_market
-from xlpension.alm.sheets.outlook import PLAN, Captions, economy_sheet, funded_sheets
+from xlpension.alm.sheets.board.report import with_report
+from xlpension.alm.sheets.captions import Captions, Subject
+from xlpension.alm.sheets.outlook import PLAN, economy_sheet, funded_sheets
 from xlpension.alm.simulation.paths import simulate
+from xlpension.alm.simulation.risk import risk_warnings
 from xlpension.alm.study import FundedStudy
 from xlpension.base.errors import InputWarning
 from xlpension.base.execution import Execution
-from xlpension.framework.common_fields import MONEY_UNITS, money_words
+from xlpension.framework.calendar import dated
+from xlpension.framework.common_fields import MONEY_UNITS
 from xlpension.framework.study import Findings
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.idle_settings import idle_warnings
@@ -59,10 +63,15 @@ def run(inputs: Inputs[StatePlanAssumptions], execution: Execution) -> Findings:
         "valuation_by_plan": pd.DataFrame([{"plan": name, **groups["all"]} for name, groups in valuations.items()]),
         "var_parameters": parameters.frame,
     }
+    # A cohort is largest today or when it joins.
+    heads = dict(
+        zip(plan.members.ages_today.tolist(), plan.members.members.sum(axis=0)[:, :-1].max(axis=1), strict=True)
+    )
     captions = Captions(
-        title="US state plan: summary",
+        subject=Subject("US state plan", f"in {base.valuation_year}", base.valuation_year, heads),
         plans={entry.name: entry.description for entry in inputs.plans},
-        money=money_words(base),
+        money_unit=base.money_unit,
+        currency=base.currency,
         paths=base.paths,
         report_year=min(base.report_year, base.years),
         young_below=base.entry_age,
@@ -78,7 +87,7 @@ def run(inputs: Inputs[StatePlanAssumptions], execution: Execution) -> Findings:
         *var_warnings(inputs, tables["economy"]),
         *drift_warnings(tables["economy"], {"Wage growth": base.wage_growth}),
     ]
-    return Findings(tables, sheets, simulated.checks, warnings)
+    return dated(with_report(Findings(tables, sheets, simulated.checks, warnings), captions), base.valuation_year)
 
 
 def _with_totals(groups: Mapping[str, Mapping[str, float]], entry_pay: float) -> dict[str, Mapping[str, float]]:
@@ -109,6 +118,7 @@ def input_warnings(inputs: Inputs[StatePlanAssumptions]) -> Iterator[InputWarnin
             )
         )
     yield from member_warnings(inputs)
+    yield from risk_warnings(inputs.base)
     yield from idle_warnings(inputs, USED_ONLY_BY)
 
 

@@ -1,0 +1,124 @@
+"""Who gains and who pays, by decade of birth."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from xlpension.alm.sheets.board.figures import PLAN_LABEL, Figures
+from xlpension.alm.sheets.captions import Captions
+from xlpension.framework.common_fields import MONEY_UNITS, capital
+from xlpension.report.exhibits import (
+    COUNT,
+    TEXT,
+    WHOLE,
+    Block,
+    Chart,
+    ChartRow,
+    Column,
+    Paragraph,
+    Series,
+    Sheet,
+    Table,
+    money_format,
+)
+from xlpension.report.scales import on_one_scale
+
+_OLDEST_AGE, _DECADES = 70, 10  # the report pools those born before and after these
+_SUMS = ["value", "change", "std_error_at_most", "members"]
+_FEWEST_MEMBERS = 0.5
+
+
+def decade_table(generational_value: pd.DataFrame, captions: Captions) -> pd.DataFrame:
+    """The error of a sum is at most the sum of the errors, and nearly that for neighbouring cohorts."""
+    values, members = generational_value, captions.subject.members
+    counted = (values["stakeholder"] == "participants") & bool(members)
+    values = values.assign(
+        birth_decade=(captions.subject.first_year - values["age"]) // 10 * 10,
+        std_error_at_most=values["std_error"],
+        members=values["age"].map(lambda age: members.get(age, 0.0)).where(counted),
+    )
+    sums = values[::-1].groupby(["plan", "stakeholder", "birth_decade"], sort=False)[_SUMS].sum(min_count=1)
+    order = pd.MultiIndex.from_product([values["plan"].unique(), values["stakeholder"].unique()])
+    frame = pd.concat([sums.loc[[key[0]], [key[1]], :] for key in order]).reset_index()
+    return frame.assign(change_per_member=_per_member(frame) * MONEY_UNITS[captions.money_unit])
+
+
+def _per_member(frame: pd.DataFrame) -> pd.Series:
+    return frame["change"] / frame["members"].where(frame["members"] >= _FEWEST_MEMBERS)
+
+
+def decade_sheet(frame: pd.DataFrame, captions: Captions) -> Sheet:
+    amounts = money_format(frame["value"].abs().max() / 10)
+    columns = [
+        Column("plan", "Plan", TEXT),
+        Column("stakeholder", "Stakeholder", TEXT),
+        Column("birth_decade", "Birth decade", WHOLE),
+        Column("value", "Value", amounts),
+        Column("change", "Change", amounts),
+        Column("std_error_at_most", "± s.e., at most", amounts),
+        Column("members", "Members", COUNT),
+        Column("change_per_member", "Change per member", COUNT),
+    ]
+    subtitle = (
+        f"Risk-neutral, in {captions.money} of today, and per member in {captions.currency}. Members are today's and "
+        "those expected to join the base plan before the horizon."
+    )
+    table = Table("", frame.assign(stakeholder=frame["stakeholder"].map(captions.label)), columns)
+    return Sheet("Birth decades", "Value by decade of birth", subtitle, [table], data=True)
+
+
+def pooled(figures: Figures, stakeholder: str) -> pd.DataFrame:
+    """The reforms of the report by `plan` and `born`, with `per_member` in the money unit."""
+    frame, first = figures.tables["birth_decade_value"], (figures.captions.subject.first_year - _OLDEST_AGE) // 10 * 10
+    frame = frame[(frame["stakeholder"] == stakeholder) & frame["plan"].isin(figures.reforms)]
+    last = first + 10 * _DECADES
+    names = [f"Before {first}", *(f"{decade}s" for decade in range(first, last, 10)), f"From {last}"]
+    born = pd.cut(frame["birth_decade"], [-np.inf, *range(first, last + 1, 10), np.inf], right=False, labels=names)
+    sums = frame.groupby([frame["plan"], born.rename("born")], observed=False)[_SUMS].sum(min_count=1)
+    sums["change"] = sums["change"].mask(sums["change"].abs() < figures.negligible, 0.0)
+    return sums.assign(per_member=_per_member(sums))
+
+
+def decade_blocks(figures: Figures) -> Iterator[Block]:
+    captions = figures.captions
+    if not figures.reforms:
+        return
+    if "birth_decade_value" not in figures.tables:
+        yield Paragraph("Who gains and who pays", "heading")
+        yield Paragraph("This needs market values, which these scenarios cannot give.")
+        return
+    members, sponsors = pooled(figures, "participants"), pooled(figures, "taxpayers")
+    yield Paragraph("Who gains and who pays: members", "chapter")
+    yield Paragraph(
+        "The change from the base plan in the market value of pensions less contributions, by decade of birth. Blue "
+        f"is a gain and orange a loss. {captions.value_basis}",
+        "note",
+    )
+    yield from _table_and_chart(figures, members["change"], "All members together")
+    if members["change"].abs().max() > 0 and members["per_member"].notna().any():
+        note = "Over today's members and all who are expected to join the base plan, however briefly."
+        yield from _table_and_chart(figures, members["per_member"], "For each member", note)
+    elif members["change"].abs().max() > 0:
+        yield Paragraph("There is no figure for each member, since given cash flows have no head count.", "note")
+    yield Paragraph(f"Who gains and who pays: {captions.sponsors}", "chapter")
+    yield Paragraph("They bear what employers pay, so a gain is a fall in the market value of that.", "note")
+    yield from _table_and_chart(figures, sponsors["change"], f"All {captions.sponsors} together")
+
+
+def _table_and_chart(figures: Figures, changes: pd.Series, title: str, note: str = "") -> Iterator[Block]:
+    if not changes.abs().max() > 0:
+        yield Paragraph("No reform changes this for any decade.")
+        return
+    scale = figures.scale(changes.abs().max())
+    wide = changes.unstack("born").loc[figures.reforms] * scale.factor
+    wide.columns = born = list(map(str, wide.columns))
+    shown = wide.mask(wide == 0).reset_index().assign(label=list(map(figures.label, figures.reforms)))
+    columns = [PLAN_LABEL, *(Column(name, name, scale.number_format, shaded=True) for name in born)]
+    yield Table(f"{title}, in {scale.words}", shown, columns, note)
+
+    by_decade = wide.fillna(0.0).T.set_axis([f"plan {name}" for name in figures.reforms], axis=1).assign(born=born)
+    series = [Series(f"plan {name}", figures.label(name), colour=at) for at, name in enumerate(figures.reforms, 1)]
+    heading = f"{title}: {figures.label(figures.reforms[0])}" if len(series) == 1 else title
+    chart = Chart("column", heading, Table("", by_decade, []), "born", series, "Born", capital(scale.words), COUNT)
+    yield ChartRow(on_one_scale([chart]), 290 if len(series) <= 4 and "member" in title else 240)
