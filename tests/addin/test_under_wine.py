@@ -83,7 +83,7 @@ def test_install_run_and_uninstall(windows, tmp_path):
     assert seen["column"][2][0] == [seen["scalar"][2]] and len(seen["column"][2]) == 2
     assert (seen["error"][0], seen["letters"][2], seen["wanted"][2]) == (2042, "Ł张", [True, False])
     assert seen["status"][0] == "done", seen["status"]
-    assert seen["steps"][0] == ["add", "Summary", "Summary", ""]
+    assert seen["steps"][0] == ["add", "Report", "Report", ""]
     assert (seen["servers"], seen["left"]) == (1, 0) and seen["running"] >= 2
     assert AWKWARD_NAME in seen["results"]
     medians = pd.read_excel(windows.path(seen["results"]), "Funding ratio", header=3)["Median"].dropna()

@@ -54,7 +54,7 @@ def test_run_writes_the_tables_of_the_interface(book, tmp_path):
         saved = pd.read_csv(tmp_path / "csv" / f"{name}.csv", dtype={"plan": str})
         pd.testing.assert_frame_equal(saved[columns.split()], tables[name][columns.split()], check_dtype=False)
     sheets = openpyxl.load_workbook(tmp_path / "plan-results.xlsx")
-    assert sheets.sheetnames[0] == "Summary" and {"Checks", "Inputs used", "Run stamp"} <= set(sheets.sheetnames)
+    assert sheets.sheetnames[0] == "Report" and {"Checks", "Inputs used", "Run stamp"} <= set(sheets.sheetnames)
     assert len(sheets["Generational value"]._charts) == len(sheets["Funding ratio"]._charts) == 9
 
 

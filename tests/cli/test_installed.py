@@ -41,5 +41,5 @@ def test_new_and_run(source, tmp_path):
     call(scripts / "xlpension", "new", "us-state-plan", "a.xlsx", **options)
     assert "Compiling the engine" in call(scripts / "xlpension", "run", "a.xlsx", **options).stderr
     assert "Compiling" not in call(scripts / "xlpension", "run", "a.xlsx", "--set", "paths=10", **options).stderr
-    assert openpyxl.load_workbook(tmp_path / "a-results.xlsx", read_only=True).sheetnames[0] == "Summary"
+    assert openpyxl.load_workbook(tmp_path / "a-results.xlsx", read_only=True).sheetnames[0] == "Report"
     call(scripts / "xlpension", "addin", "build", "--out", "a.xlam", **options)

@@ -14,7 +14,7 @@ from tests.support.books import Draft
 from tests.support.outside import program
 from xlpension import InputError
 from xlpension.export import reproduction
-from xlpension.export.making import exhibits_of
+from xlpension.framework.arrangement import exhibit_sheets
 from xlpension.framework.study import Reform
 from xlpension.report.exhibits import Column, Sheet, Table
 
@@ -52,7 +52,7 @@ def cell_with(sheet, value):
 def test_it_runs_from_cover_to_stamp(exported):
     book = openpyxl.load_workbook(exported)
     shown = [sheet.title for sheet in book if sheet.sheet_state == "visible"]
-    assert shown[:3] == ["Cover", "Contents", "Summary"]
+    assert shown[:4] == ["Cover", "Contents", "Report", "Summary"] and book.active.title == "Report"
     assert {"Methods", "Assumptions", "Plans", "Population", "VAR", "Checks"} < set(shown)
     assert shown[-1] == "Run stamp"
     assert [row[2] for row in book["Contents"].iter_rows(min_row=4, values_only=True)] == shown[2:]
@@ -162,14 +162,14 @@ def test_a_readers_notes_rows_columns_and_sheets_fail_nothing_but_an_added_numbe
 
 
 def in_a_later_release(monkeypatch, change_table):
-    def changed(results):
+    def changed(findings, warnings):
         sheets = [
             replace(sheet, blocks=[change_table(b) if isinstance(b, Table) else b for b in sheet.blocks])
-            for sheet in exhibits_of(results)
+            for sheet in exhibit_sheets(findings, warnings)
         ]
         return [Sheet("New", "New", "", []), *sheets]
 
-    monkeypatch.setattr(reproduction, "exhibits_of", changed)
+    monkeypatch.setattr(reproduction, "exhibit_sheets", changed)
 
 
 def test_a_later_release_may_add_and_rename_and_reorder(exported, reproduce, monkeypatch):

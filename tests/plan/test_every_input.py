@@ -111,7 +111,7 @@ def test_a_column_changes_the_fund(changes, usual):
 def test_a_shipped_workbook_runs_without_a_warning_of_its_own(name):
     results = Draft(name).run(paths=30, years=15)
     assert ["With only 30 paths" in warning for warning in results.warnings] == [True]
-    assert results.sheets[0].name == "Summary"
+    assert [sheet.name for sheet in results.sheets[:2]] == ["Report", "Summary"]
     assert not {sheet.name for sheet in results.sheets} & set(Draft(name).sheets)
     measures = results.tables["valuation"].query("group == 'all'").set_index("measure")["value"]
     assert results.tables["mean_accounts"]["liability"][0] == pytest.approx(measures["accrued_liability"], rel=1e-9)

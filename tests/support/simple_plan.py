@@ -9,6 +9,7 @@ from xlpension.alm.economy import examples as example_economies
 from xlpension.alm.findings import funded_findings
 from xlpension.alm.model import PlanBenefits, funded_plan_model
 from xlpension.alm.schema import FUNDING_CHECKS, FUNDING_SECTIONS, FUNDING_TABLES
+from xlpension.alm.sheets.captions import Subject
 from xlpension.alm.warnings import funding_warnings
 from xlpension.base.execution import Execution
 from xlpension.framework.common_fields import SEED, base_plan_field, paths_field, years_field
@@ -125,5 +126,5 @@ def changed(inputs, **values):
 
 def run(inputs, threads=1):
     model = model_of(inputs)
-    findings = funded_findings(inputs, model, "Simple plan", Execution(threads))
+    findings = funded_findings(inputs, model, Subject("Simple plan", "in 2025", 2025), Execution(threads))
     return complete_findings(inputs, findings, [*funding_warnings(inputs, model), *inputs.warnings])

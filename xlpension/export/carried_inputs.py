@@ -3,7 +3,7 @@
 They are laid out for print, under the names and headers of an assumptions workbook, so the usual reader reads them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,10 +34,13 @@ _WIDEST = {
 }  # to print at a legible size
 
 
-def input_sheets(inputs: Inputs, files: Sequence[NamedFile], pooled: PooledMembers | None) -> list[Sheet]:
+def input_sheets(
+    inputs: Inputs, files: Sequence[NamedFile], pooled: PooledMembers | None, unused: Collection[str] = ()
+) -> list[Sheet]:
+    """The rows of `unused` assumptions are hidden."""
     values, tables, _ = pooled or PooledMembers({}, {}, ())
     names = {file.typed: file.name for file in files}
-    sheets = [_assumptions_sheet(inputs, values, names)]
+    sheets = [_assumptions_sheet(inputs, values, names, unused)]
     if any(field.per_plan for field in inputs.schema.fields.values()):
         sheets.append(_plans_sheet(inputs, names))
     for spec in inputs.schema.tables:
@@ -74,7 +77,9 @@ def _carried(key: str, value: Any, file_names: Mapping[str, str]) -> Any:
     return file_names.get(value, value) if key.endswith("_file") else _in_15_digits(value)
 
 
-def _assumptions_sheet(inputs: Inputs, replacements: Mapping[str, Any], file_names: Mapping[str, str]) -> Sheet:
+def _assumptions_sheet(
+    inputs: Inputs, replacements: Mapping[str, Any], file_names: Mapping[str, str], unused: Collection[str]
+) -> Sheet:
     values = {**inputs.base, **replacements, STUDY.key: inputs.schema.study, FORMAT.key: FORMAT_VERSION}
     # A calibration rests on the workbook's own values, so those that an override replaced are carried too.
     saved = {
@@ -84,16 +89,18 @@ def _assumptions_sheet(inputs: Inputs, replacements: Mapping[str, Any], file_nam
     }
     rows = []
     for section in (*inputs.schema.sections, Section("About these inputs", (STUDY, FORMAT))):
+        first = next((field for field in section.fields if field.key not in unused), section.fields[0])
         for field in section.fields:
             value = _carried(field.key, values[field.key], file_names)
             rows.append(
                 {
-                    "section": section.title.partition(" (")[0] if field is section.fields[0] else "",
+                    "section": section.title.partition(" (")[0] if field is first else "",
                     "assumption": field.label,
                     "value": value,
                     _SAVED.key: saved.get(field.key),
                     "unit": field.unit,
                     "key": field.key,
+                    "unused": field.key in unused,
                     "explanation": "" if field in (STUDY, FORMAT) else field.explanation,
                     "format": _format_of(field, [value, saved.get(field.key)]),
                 }
@@ -106,7 +113,10 @@ def _assumptions_sheet(inputs: Inputs, replacements: Mapping[str, Any], file_nam
     subtitle = "Every assumption of the base plan, as it was used."
     if saved:
         subtitle += " Some were set for this export, in place of the workbook's value, on which any calibration rests."
-    return Sheet(ASSUMPTIONS_SHEET, "Assumptions", subtitle, [Table("", pd.DataFrame(rows, dtype=object), columns)])
+    if hidden := sum(bool(row["unused"]) for row in rows):
+        subtitle += f" The {hidden} that nothing in this export uses are in collapsed rows, and are not printed."
+    table = Table("", pd.DataFrame(rows, dtype=object), columns, hidden_key="unused")
+    return Sheet(ASSUMPTIONS_SHEET, "Assumptions", subtitle, [table])
 
 
 def _words(field: Field) -> Column:

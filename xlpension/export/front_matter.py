@@ -32,7 +32,7 @@ def cover_sheet(study: Study, inputs: Inputs, title: str, stamp: Mapping[str, st
         "Valuation year": base.get("valuation_year"),
         "Paths and seed": f"{base['paths']:,} paths, seed {base['seed']}" if {"paths", "seed"} <= set(base) else None,
         "Checks": "All passed: see the sheet Checks",
-        "Warnings": f"{warnings}, at the top of the first exhibit" if warnings else "None",
+        "Warnings": f"{warnings}, on the sheet Summary" if warnings else "None",
         "Made at (UTC)": stamp["run_at"],
         "Made with": f"xlpension {stamp['version']}",
         "Prepared by": "",
@@ -46,7 +46,9 @@ def cover_sheet(study: Study, inputs: Inputs, title: str, stamp: Mapping[str, st
     return Sheet("Cover", title, "Exhibits, methods and inputs, for a supervisor or auditor", blocks)
 
 
-def contents_sheet(parts: Mapping[str, Sequence[Sheet]], pages: Mapping[str, int], first_page: int) -> Sheet:
+def contents_sheet(
+    parts: Mapping[str, Sequence[Sheet]], pages: Mapping[str, int], first_page: int, unprinted: Sequence[Sheet]
+) -> Sheet:
     """`pages` gives the number of printed pages of each sheet."""
     rows, page = [], first_page
     for part, sheets in parts.items():
@@ -55,7 +57,12 @@ def contents_sheet(parts: Mapping[str, Sequence[Sheet]], pages: Mapping[str, int
             page += pages[sheet.name]
     frame = pd.DataFrame(rows, columns=["part", "subject", "sheet", "page"])
     columns = [*(Column(key, key.title(), TEXT) for key in ("part", "subject", "sheet")), Column("page", "Page", WHOLE)]
-    return Sheet("Contents", "Contents", "Pages are those of the whole workbook in print.", [Table("", frame, columns)])
+    subtitle = "Pages are those of the whole workbook in print."
+    if unprinted:
+        subtitle += (
+            f" Tables that nothing here uses are on hidden sheets: {', '.join(each.name for each in unprinted)}."
+        )
+    return Sheet("Contents", "Contents", subtitle, [Table("", frame, columns)])
 
 
 def methods_sheet(study: Study, inputs: Inputs, supervisor: Supervisor | None) -> Sheet:

@@ -15,6 +15,7 @@ from xlpension.export.figures import table_places
 from xlpension.export.front_matter import contents_sheet, cover_sheet, methods_sheet
 from xlpension.export.outside_files import NamedFile, files_sheets, named_files
 from xlpension.export.register import Register, write_register
+from xlpension.export.unused_inputs import unused_inputs
 from xlpension.framework.arrangement import exhibit_sheets
 from xlpension.framework.audit_trail import checks_sheet, run_stamp, stamp_sheet
 from xlpension.framework.runner import complete_findings, input_warnings
@@ -25,7 +26,7 @@ from xlpension.inputs.workbook_file import workbook_from_bytes
 from xlpension.report.exhibits import Sheet
 from xlpension.report.results import render_workbook
 
-_EXHIBITS, _INPUTS = "Exhibits", "Inputs"
+_EXHIBITS = "Exhibits"
 _Found = TypeVar("_Found", bound=Problem)
 
 
@@ -40,7 +41,9 @@ def make_export(study: Study, inputs: Inputs[Any], supervisor: str | None, execu
     chosen = supervisor_for(study, supervisor)
     execution.report("Collecting the inputs")
     files, pooled = named_files(inputs), study.pooled_members(inputs)
-    carried = input_sheets(inputs, files, pooled)
+    unused = unused_inputs(study, inputs, chosen)
+    carried = input_sheets(inputs, files, pooled, unused)
+    idle_sheets = {spec.sheet for spec in inputs.schema.tables if spec.file_field.key in unused}
     copy, findings = _run_carried(study, inputs, carried, files, chosen, execution.part(0.9))
     warnings = [*export_warnings(study, inputs, chosen), *(pooled.warnings if pooled else ())]
     results = complete_findings(copy, findings, warnings)
@@ -52,11 +55,12 @@ def make_export(study: Study, inputs: Inputs[Any], supervisor: str | None, execu
     parts = {
         _EXHIBITS: exhibits if chosen else [thinned(sheet) for sheet in exhibits],
         "Methods": [methods_sheet(study, inputs, chosen)],
-        _INPUTS: carried,
+        "Inputs": [sheet for sheet in carried if sheet.name not in idle_sheets],
         "Audit trail": [*files_sheets(inputs, files), checks_sheet(results.tables["checks"]), stamp_sheet(stamp)],
     }
     cover = cover_sheet(study, inputs, chosen.title if chosen else inputs.schema.title, stamp, len(results.warnings))
-    binder = _bound(cover, parts, f"xlpension {VERSION}, inputs {stamp['input_hash'][:12]}")
+    unprinted = [sheet for sheet in carried if sheet.name in idle_sheets]
+    binder = _bound(cover, parts, unprinted, f"xlpension {VERSION}, inputs {stamp['input_hash'][:12]}")
     cells = binder.cells
     places = [place for sheet in parts[_EXHIBITS] for place in table_places(sheet, cells[sheet.name])]
     write_register(binder.workbook, Register(VERSION, supervisor, files, places, cells))
@@ -113,18 +117,17 @@ def _in_users_workbook(problem: _Found, carried: Inputs, inputs: Inputs) -> _Fou
     return replace(problem, location=Location(problem.location.sheet))
 
 
-def _bound(cover: Sheet, parts: Mapping[str, Sequence[Sheet]], footer: str) -> Binder:
+def _bound(cover: Sheet, parts: Mapping[str, Sequence[Sheet]], unprinted: Sequence[Sheet], footer: str) -> Binder:
     def bind(contents: Sheet) -> Binder:
         binder = Binder(footer)
         binder.add([cover, contents, *(sheet for sheets in parts.values() for sheet in sheets)])
-        for sheet in parts[_INPUTS]:
-            binder.print_opening_only(sheet)
+        binder.add_unprinted(unprinted)
         return binder
 
     # The contents need the page numbers, which a first binding gives.
-    unnumbered = contents_sheet(parts, {sheet.name: 0 for sheets in parts.values() for sheet in sheets}, 0)
+    unnumbered = contents_sheet(parts, {sheet.name: 0 for sheets in parts.values() for sheet in sheets}, 0, unprinted)
     pages = bind(unnumbered).pages
-    binder = bind(contents_sheet(parts, pages, 1 + pages[cover.name] + pages[unnumbered.name]))
+    binder = bind(contents_sheet(parts, pages, 1 + pages[cover.name] + pages[unnumbered.name], unprinted))
     if report := next((sheet for sheet in parts[_EXHIBITS] if sheet.most_pages), None):
         binder.workbook.get_worksheet_by_name(report.name).activate()
     binder.workbook.set_properties({"title": cover.title})

@@ -1,6 +1,6 @@
 """What a study and a shipped workbook consist of."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -56,6 +56,7 @@ class Supervisor:
     methods: Words  # follow the study's own
     limits: Words
     always_reads: Sequence[str] = ()  # keys that are not idle here, whatever the policy
+    own_inputs: Callable[[Inputs[Any]], Collection[str]] = _nothing  # keys that no other exhibits read
 
 
 class PooledMembers(NamedTuple):

@@ -1,11 +1,14 @@
 """Chart descriptions to native Excel charts."""
 
+import math
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from xlpension.report.exhibits import CALENDAR_YEAR, Chart, Series
+from xlpension.report.measuring import number_width, text_width
 from xlpension.report.scales import round_step
 from xlpension.report.styles import FAN_INNER, FAN_OUTER, FONT, GREY, NAVY, RULE, SERIES_COLOURS, SERIES_DASHES
 
@@ -19,14 +22,43 @@ _LEVEL = _SMALL | {"rotation": 0.1}  # XlsxWriter drops a rotation of 0, and Exc
 _LONGEST_NAME = 28
 
 
-def build_chart(workbook: Any, chart: Chart, locate: Locate, stash: Stash) -> Any:
+def build_chart(workbook: Any, chart: Chart, locate: Locate, stash: Stash, width: int, height: int) -> Any:
     made = (_fan if chart.kind == "fan" else _series_chart)(workbook, chart, locate, stash)
+    made.set_size({"width": width, "height": height})
+    _set_layout(made, chart, width, height)
     title = _literal(chart.title + _cut_note(chart))
-    made.set_title({"name": title, "name_font": {"name": FONT, "size": 11, "color": NAVY}})
+    size = 11 if text_width(title) * 1.1 < width else 9
+    made.set_title({"name": title, "name_font": {"name": FONT, "size": size, "color": NAVY}})
     made.set_chartarea({"border": {"color": RULE}})
     made.show_hidden_data()
     _set_axes(made, chart)
     return made
+
+
+def _set_layout(made: Any, chart: Chart, width: int, height: int) -> None:
+    """Left to themselves, spreadsheets give the legend and the margins half of a small chart."""
+    if chart.kind == "fan":
+        unlisted, names = [0, 3, 5][: 2 + (chart.reference is not None)], ["25% to 75%"] * 3
+    else:
+        unlisted = [number for number, series in enumerate(chart.series) if series.look in ("faint", "invisible")]
+        names = [_shortened(series.name, chart) for at, series in enumerate(chart.series) if at not in unlisted]
+        unlisted += [len(chart.series)] * (chart.reference is not None)
+    legend: dict[str, Any] = {"position": "bottom", "font": _SMALL | {"size": 8}, "delete_series": unlisted}
+    entry = max(map(text_width, names), default=0) * 0.75 + (48 if chart.kind == "line" else 18)
+    below = 15 * math.ceil(len(names) / max((width - 16) // entry, 1)) + 6 if len(names) > 1 else 0
+    if chart.kind not in ("bar", "tornado") and below < height / 3:
+        labels = chart.table.frame[chart.x] if chart.kind in ("column", "stacked") else ()
+        lines = max((len(textwrap.wrap(str(x), max((width - 80) // len(labels) // 6, 1))) for x in labels), default=1)
+        largest = 1.3 * (chart.y_range[1] or np.abs(chart.drawn).max(initial=0))
+        largest = max(abs(largest), abs(chart.y_range[0] or 0))
+        left, top = 18 + 0.8 * number_width(largest, chart.y_format.replace("General", "0.00")), 34
+        top += 14 * (text_width(chart.title + _cut_note(chart)) * 0.9 > width)
+        bottom = below + 26 + 15 * lines
+        if top + bottom < 0.7 * height:
+            plot = {"x": left / width, "y": top / height, "width": 1 - (left + 22) / width}
+            made.set_plotarea({"layout": plot | {"height": 1 - (top + bottom) / height}})
+            legend["layout"] = {"x": 0.01, "y": 1 - (below + 2) / height, "width": 0.98, "height": below / height}
+    made.set_legend(legend if len(names) > 1 else {"none": True})
 
 
 def _cut_note(chart: Chart) -> str:
@@ -63,8 +95,6 @@ def _fan(workbook: Any, chart: Chart, locate: Locate, stash: Stash) -> Any:
     if chart.reference is not None:
         line.add_series(_reference(years, stash("reference", [chart.reference] * len(rows))))
     fan.combine(line)
-    unlisted = [0, 3] if chart.reference is None else [0, 3, 5]
-    fan.set_legend({"position": "bottom", "font": _SMALL, "delete_series": unlisted})
     return fan
 
 
@@ -84,13 +114,9 @@ def _series_chart(workbook: Any, chart: Chart, locate: Locate, stash: Stash) -> 
         cells = {"categories": locate(chart.x, rows), "values": locate(series.key, rows)}
         look = _look(chart, series, number if series.colour is None else series.colour)
         made.add_series({"name": _literal(_shortened(series.name, chart))} | cells | look)
-    unlisted = [number for number, series in enumerate(chart.series) if series.look in ("faint", "invisible")]
-    listed = len(chart.series) - len(unlisted)
     if chart.reference is not None:
         ends = list(_x_span(chart))
         made.add_series(_reference(stash(chart.x, ends), stash("reference", [chart.reference] * 2)))
-        unlisted.append(len(chart.series))
-    made.set_legend({"position": "bottom", "font": _SMALL, "delete_series": unlisted} if listed > 1 else {"none": True})
     return made
 
 
@@ -110,7 +136,7 @@ def _look(chart: Chart, series: Series, number: int) -> dict[str, Any]:
     if chart.kind == "line":
         if series.look == "faint":
             return {"line": {"color": "#C8C8C8", "width": 0.75}}
-        width = 2.75 if series.look == "bold" else 1.75
+        width = 2.25 if series.look == "bold" else 1.5
         return {"line": {"color": colour, "width": width, "dash_type": SERIES_DASHES[number % len(SERIES_DASHES)]}}
     if chart.kind == "scatter":
         shape = ("circle", "diamond", "triangle", "square")[number % 4]

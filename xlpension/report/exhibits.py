@@ -58,6 +58,7 @@ class Paragraph:
     text: str
     style: Literal["plain", "note", "heading", "chapter", "warning"] = "plain"
     label: str = ""
+    leads: Sequence[str] = ()  # words that are bold where they start a line beside a label
 
 
 @dataclass(frozen=True)

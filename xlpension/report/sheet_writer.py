@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from datetime import date
 from itertools import accumulate, groupby, pairwise
 from typing import Any
@@ -22,6 +23,7 @@ _LONG_TABLE = 25
 # What A4 and US Letter have in common inside the margins, in pixels.
 _PAGE_LONG, _PAGE_SHORT, _PAGE_MARGINS_DOWN = 950, 690, 50
 _A4 = 9
+_SMALLEST_PRINT, _PRINT_ACROSS_PAGES = 0.55, 0.7
 _LINKS_ACROSS = 5
 _FILTER_BUTTON = 16
 
@@ -34,6 +36,8 @@ class SheetWriter:
         self._filtered = max(self._tables, key=lambda table: len(table.frame), default=None) if sheet.data else None
         self._widths = self._grid_widths() if sheet.grid else self._column_widths()
         self._collapsed = self._collapse_std_errors()
+        self._column_breaks = self._breaks_across()
+        self._text_widths = self._widths[: next(iter(self._column_breaks), None)]  # those of the first page
         self._heights: list[int] = []
         self._first_rows: dict[Table, int] = {}
         self._header_rows: dict[Table, range] = {}
@@ -101,6 +105,18 @@ class SheetWriter:
                 collapsed[position], self._widths[position] = self._widths[position], 0
         return collapsed
 
+    def _breaks_across(self) -> list[int]:
+        """A table that would be too small to read on one page goes on over the next, with its first column."""
+        breaks: list[int] = []
+        if sum(self._widths) * _SMALLEST_PRINT > _PAGE_LONG and not self._sheet.all_charts:
+            used = 0
+            for column, width in enumerate(self._widths):
+                if (used + width) * _PRINT_ACROSS_PAGES > _PAGE_LONG and column > 1:
+                    breaks.append(column)
+                    used = self._widths[0]
+                used += width
+        return breaks
+
     def _column_widths(self) -> list[int]:
         widths = [_NARROWEST_COLUMN] * max((len(table.columns) for table in self._tables), default=1)
         for table in self._tables:
@@ -121,7 +137,7 @@ class SheetWriter:
 
     def _line(self, text: str, style: str, height: int, keep_with_next: bool = False) -> None:
         row = self._new_row(height, keep_with_next)
-        write_across(self._worksheet, row, 0, len(self._widths) - 1, text, self._styles.get(style))
+        write_across(self._worksheet, row, 0, len(self._text_widths) - 1, text, self._styles.get(style))
 
     def _title(self, text: str) -> None:
         if not self._sheet.grid:
@@ -145,11 +161,17 @@ class SheetWriter:
 
     def _labelled(self, paragraph: Paragraph) -> None:
         room, rule = sum(self._widths[1:]), {"bottom": 1, "bottom_color": RULE, "valign": "vcenter"}
-        heights = wrapped_height(paragraph.label, self._widths[0] * 0.9), wrapped_height(paragraph.text, room)
+        heights = wrapped_height(paragraph.label, self._widths[0] * 0.9), wrapped_height(paragraph.text, 1.05 * room)
         row = self._new_row(max(heights) + 6)
         write_cell(self._worksheet, row, 0, paragraph.label, self._styles.get("label", **rule))
         style = self._styles.get(paragraph.style, **rule)
         write_across(self._worksheet, row, 1, len(self._widths) - 1, paragraph.text, style)
+        if paragraph.leads:
+            parts = re.split(f"(?m)^({'|'.join(map(re.escape, paragraph.leads))})", paragraph.text)
+            fonts = self._styles.get(paragraph.style), self._styles.get("label")
+            runs = [each for at, part in enumerate(parts) if part for each in (fonts[at % 2], part)]
+            if len(runs) > 2:
+                self._worksheet.write_rich_string(row, 1, *runs, style)
 
     def _spans(self, count: int) -> list[tuple[int, int]]:
         """The first and last columns of parts of the sheet that are about equally wide."""
@@ -186,7 +208,7 @@ class SheetWriter:
 
     def _paragraph(self, text: str, style: str, keep_with_next: bool = False) -> None:
         if text:
-            self._line(text, style, wrapped_height(text, sum(self._widths)) + 3, keep_with_next)
+            self._line(text, style, wrapped_height(text, sum(self._text_widths)) + 3, keep_with_next)
 
     def _table(self, table: Table) -> None:
         if table.title:
@@ -230,8 +252,9 @@ class SheetWriter:
     def _column(self, table: Table, column: Column, first: int, position: int) -> None:
         styles, worksheet = self._styles, self._worksheet
         look = {"align": "left", "indent": min(position, 1)} if column.number_format == TEXT else {"align": "right"}
-        words = styles.get("cell", num_format=TEXT, text_wrap=True, **look)
-        figure = {"num_format": "General" if column.number_format == TEXT else column.number_format}
+        middle = {"valign": "vcenter"} if self._sheet.grid else {}
+        words = styles.get("cell", num_format=TEXT, text_wrap=True, **look, **middle)
+        figure = {"num_format": "General" if column.number_format == TEXT else column.number_format} | middle
         numeric = styles.get("cell", **figure, **({"font_color": GREY} if column.is_std_error else {}))
         shades = _shades(table, column) if column.shaded else None
         formats = table.frame[column.format_key].tolist() if column.format_key else None
@@ -264,6 +287,10 @@ class SheetWriter:
         landscape = width > _PAGE_SHORT * 1.25 and not self._sheet.grid
         across, down = (_PAGE_LONG, _PAGE_SHORT) if landscape else (_PAGE_SHORT, _PAGE_LONG)
         scale = fitting = max(min(1.0, across / width), 0.1)
+        if self._column_breaks:
+            scale = _PRINT_ACROSS_PAGES
+            worksheet.set_v_pagebreaks(self._column_breaks)
+            worksheet.repeat_columns(0)
 
         frozen, repeated = self._freeze_header(), self._repeat_header()
         if self._sheet.charts and not self._side_charts:
@@ -374,8 +401,7 @@ class SheetWriter:
                     write_cell(self._worksheet, number, at, value)
             return [self._sheet.name, 1, at, len(values), at]
 
-        made = build_chart(self._workbook, chart, locate, stash)
-        made.set_size({"width": width, "height": height})
+        made = build_chart(self._workbook, chart, locate, stash, width, height)
         placing = {"x_offset": offset, "y_offset": GAP // 2, "object_position": 3, "description": chart.title}
         self._worksheet.insert_chart(row, column, made, placing)
 

@@ -8,7 +8,7 @@ GREY = "#595959"
 RULE = "#D0D5DD"
 PALE = "#E8EEF5"
 # Okabe and Ito's colours, which survive colour blindness; the dashes tell lines apart on a grey printer.
-SERIES_COLOURS = ("#0072B2", "#E69F00", "#000000", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7F7F7F", "#882255")
+SERIES_COLOURS = ("#0072B2", "#E69F00", "#3D3D52", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7F7F7F", "#882255")
 SERIES_DASHES = ("solid", "dash", "round_dot", "dash_dot", "long_dash", "square_dot", "long_dash_dot")
 FAN_OUTER, FAN_INNER = "#C6DBEF", "#6BAED6"
 GAIN_SHADES = ("#EAF2FA", "#D3E4F4", "#B3D1EC", "#8DBBE2")

@@ -24,7 +24,7 @@ class Estimate(NamedTuple):
 
 
 class Result(NamedTuple):
-    """`on_paths` gives it for each real-world path up to a year. Without it, it is one of RISKS or a risk-neutral value."""
+    """`on_paths` gives it on each real-world path up to a year. The others are RISKS and risk-neutral values."""
 
     label: str
     kind: Literal["ratio", "money", "chance"]

@@ -91,8 +91,8 @@ def _run(study: FundedStudy, inputs: Inputs[SearchAssumptions], execution: Execu
 
 
 def _joined(first: Findings, second: Findings) -> Findings:
-    lists = ([*getattr(first, name), *getattr(second, name)] for name in ("sheets", "checks", "warnings"))
-    return replace(Findings({**first.tables, **second.tables}, *lists), report=first.report)
+    tables, sheets = {**first.tables, **second.tables}, [*first.sheets, *second.sheets]
+    return Findings(tables, sheets, [*first.checks, *second.checks], [*first.warnings, *second.warnings], first.report)
 
 
 def _with_cases(study: FundedStudy, inputs: Inputs[SearchAssumptions]) -> Inputs[SearchAssumptions]:

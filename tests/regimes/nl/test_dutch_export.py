@@ -194,7 +194,7 @@ def test_the_export_warns_of_slips_and_idle_inputs_as_a_run_does():
 
 def test_a_cut_to_the_minimum_is_announced_where_it_falls_due(usual):
     def verdict(results):
-        return results.sheets[0].blocks[1].text
+        return results.sheets[1].blocks[1].text
 
     poor, assets = (
         Draft("dutch-fund", [], {"month_end_ratios": []}),

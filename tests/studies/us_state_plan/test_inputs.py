@@ -43,6 +43,13 @@ CHANGES = {
     "wage_growth": (0.04, {}),
     "assumed_indexation": (0.02, {}),
     "paths": (21, {}),
+    "risk_funding_floor": (0.7, {}),
+    "risk_rate_ceiling": (0.15, {}),
+    "risk_rate_rise": (0.02, {}),
+    "risk_rise_years": (10, {}),
+    "risk_full_funding_year": (10, {}),
+    "risk_years": (10, {}),
+    "risk_discount_rate": (0.03, {}),
     "years": (29, {}),
     "seed": (2, {}),
     "base_plan": ("Today", {}),
@@ -78,7 +85,7 @@ def test_each_assumption_changes_a_result(draft, key):
 
 
 def test_labels_reach_the_summary(draft):
-    summary = draft.run(currency="euros", report_year=7).sheets[0]
+    summary = draft.run(currency="euros", report_year=7).sheets[1]
     assert "Funding ratio, year 7" in {column.group for column in summary.blocks[1].columns}
     assert summary.charts[1].y_title == "Billions of euros"
 

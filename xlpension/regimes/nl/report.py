@@ -9,6 +9,7 @@ import pandas as pd
 
 from xlpension.alm.findings import captions_of
 from xlpension.alm.policy.ftk import FTK_KEYS
+from xlpension.alm.policy.steering import FTK
 from xlpension.alm.sheets.board.figures import Figures
 from xlpension.alm.sheets.board.report import report_sheet
 from xlpension.alm.simulation.outlook import outlook_bytes
@@ -17,9 +18,10 @@ from xlpension.base.execution import Execution, require_memory
 from xlpension.framework.calendar import dated_sheet
 from xlpension.framework.study import Check, Findings, Supervisor, WorkbookContent
 from xlpension.inputs.assumptions import Inputs
+from xlpension.inputs.schema import keys_of
 from xlpension.plan.own_plan import OwnPlan
 from xlpension.plan.sheets.subject import plan_subject
-from xlpension.regimes.nl.assumptions import DutchAssumptions
+from xlpension.regimes.nl.assumptions import NL_SECTION, NL_TABLES, DutchAssumptions
 from xlpension.regimes.nl.dutch_fund import DutchFund, dutch_fund
 from xlpension.regimes.nl.feasibility import Feasibility, feasibility_of
 from xlpension.regimes.nl.net_profit import net_profit_of
@@ -124,4 +126,17 @@ def _checks(fund: DutchFund, position: Position, tables: dict[str, pd.DataFrame]
 def dutch_supervisor(example: Callable[[], WorkbookContent]) -> Supervisor:
     """`example` gives the shipped workbook, whose strategic mix and limits are invented."""
     title = "Dutch pension fund: financial assessment (FTK)"
-    return Supervisor(title, partial(run, example), methods, limits, always_reads=FTK_KEYS)
+    return Supervisor(
+        title,
+        partial(run, example),
+        methods,
+        limits,
+        always_reads=(*FTK_KEYS, "curve_file", "curve_compounding"),
+        own_inputs=_own_inputs,
+    )
+
+
+def _own_inputs(inputs: Inputs[DutchAssumptions]) -> list[str]:
+    """A plan that follows the FTK has its required ratio from these too."""
+    steered = any(plan.values.restoration == FTK for plan in inputs.plans)
+    return [] if steered else [*keys_of(NL_SECTION), *(spec.file_field.key for spec in NL_TABLES)]

@@ -9,12 +9,14 @@ from typing import Any
 from xlpension.alm.sheets.outlook import Tables, has_funding_policy
 from xlpension.base.errors import refuse
 from xlpension.base.execution import Execution
+from xlpension.framework.calendar import dated_sheet
 from xlpension.framework.study import Findings, Supervisor
 from xlpension.framework.thinning import thinned
 from xlpension.inputs.assumptions import Inputs
+from xlpension.inputs.schema import keys_of
 from xlpension.measures.percentiles import PERCENTILE_KEYS
 from xlpension.regimes.us.assessment import Assessment
-from xlpension.regimes.us.assumptions import UsAssumptions
+from xlpension.regimes.us.assumptions import US_SECTION, UsAssumptions
 from xlpension.regimes.us.public_plan import PublicPlan
 from xlpension.regimes.us.sheets.funding import (
     disclosures_sheet,
@@ -25,7 +27,7 @@ from xlpension.regimes.us.sheets.funding import (
 from xlpension.regimes.us.sheets.gasb import gasb_sheets
 from xlpension.regimes.us.sheets.methods import limits, methods
 from xlpension.regimes.us.sheets.risk import maturity_sheet, percentiles_sheet, stress_sheet
-from xlpension.report.exhibits import Sheet
+from xlpension.report.exhibits import CALENDAR_YEAR, Sheet
 
 PublicPlanOf = Callable[[Inputs[Any]], PublicPlan]
 Run = Callable[[Inputs[Any], Execution], Findings]
@@ -56,15 +58,16 @@ def _run(public_plan: PublicPlanOf, run_study: Run, inputs: Inputs[UsAssumptions
     maturity, stresses = maturity_sheet(assessment), stress_sheet(assessment)
     own = run_study(inputs, execution.part(0.6))
     outlook = _with_employer_rate(own.tables, inputs)
+    first_year = int(outlook["mean_accounts"][CALENDAR_YEAR].iloc[0])
     sheets = [
         summary_sheet(assessment, outlook),
         valuation_sheet(assessment),
         *gasb_sheets(assessment),
         disclosures_sheet(assessment),
-        projection_sheet(assessment),
+        dated_sheet(projection_sheet(assessment), first_year),
         maturity,
-        stresses,
-        percentiles_sheet(assessment, outlook),
+        dated_sheet(stresses, first_year),
+        dated_sheet(percentiles_sheet(assessment, outlook), first_year),
         *_supporting(own.sheets, inputs),
     ]
     warnings = [*assessment.warnings(), *(each for each in own.warnings if not _ON_MARKET_VALUES.search(each.cause))]
@@ -92,4 +95,6 @@ def _with_employer_rate(tables: Tables, inputs: Inputs[UsAssumptions]) -> Tables
 def us_supervisor(public_plan: PublicPlanOf, run_study: Run) -> Supervisor:
     """`run_study` gives the study's own percentiles, stresses and valuation."""
     title = "US public plan: GASB 67, ASOP 4 and ASOP 51"
-    return Supervisor(title, partial(_run, public_plan, run_study), methods, limits)
+    return Supervisor(
+        title, partial(_run, public_plan, run_study), methods, limits, own_inputs=lambda _: keys_of(US_SECTION)
+    )

@@ -92,21 +92,21 @@ def decade_blocks(figures: Figures) -> Iterator[Block]:
     yield Paragraph("Who gains and who pays: members", "chapter")
     yield Paragraph(
         "The change from the base plan in the market value of pensions less contributions, by decade of birth. Blue "
-        f"is a gain and orange a loss. {captions.value_basis}",
+        f"is a gain, orange a loss, and a blank no change. {captions.value_basis}",
         "note",
     )
-    yield from _table_and_chart(figures, members["change"], "All members together")
+    yield from _table_and_chart(figures, members["change"], "All members together", 290)
     if members["change"].abs().max() > 0 and members["per_member"].notna().any():
         note = "Over today's members and all who are expected to join the base plan, however briefly."
-        yield from _table_and_chart(figures, members["per_member"], "For each member", note)
+        yield from _table_and_chart(figures, members["per_member"], "For each member", 290, note)
     elif members["change"].abs().max() > 0:
         yield Paragraph("There is no figure for each member, since given cash flows have no head count.", "note")
     yield Paragraph(f"Who gains and who pays: {captions.sponsors}", "chapter")
     yield Paragraph("They bear what employers pay, so a gain is a fall in the market value of that.", "note")
-    yield from _table_and_chart(figures, sponsors["change"], f"All {captions.sponsors} together")
+    yield from _table_and_chart(figures, sponsors["change"], f"All {captions.sponsors} together", 250)
 
 
-def _table_and_chart(figures: Figures, changes: pd.Series, title: str, note: str = "") -> Iterator[Block]:
+def _table_and_chart(figures: Figures, changes: pd.Series, title: str, height: int, note: str = "") -> Iterator[Block]:
     if not changes.abs().max() > 0:
         yield Paragraph("No reform changes this for any decade.")
         return
@@ -118,7 +118,8 @@ def _table_and_chart(figures: Figures, changes: pd.Series, title: str, note: str
     yield Table(f"{title}, in {scale.words}", shown, columns, note)
 
     by_decade = wide.fillna(0.0).T.set_axis([f"plan {name}" for name in figures.reforms], axis=1).assign(born=born)
-    series = [Series(f"plan {name}", figures.label(name), colour=at) for at, name in enumerate(figures.reforms, 1)]
-    heading = f"{title}: {figures.label(figures.reforms[0])}" if len(series) == 1 else title
+    moving = {name: colour for colour, name in enumerate(figures.reforms, 1) if by_decade[f"plan {name}"].any()}
+    series = [Series(f"plan {name}", figures.label(name), colour=colour) for name, colour in moving.items()]
+    heading = f"{title}: {series[0].name}" if len(series) == 1 else title
     chart = Chart("column", heading, Table("", by_decade, []), "born", series, "Born", capital(scale.words), COUNT)
-    yield ChartRow(on_one_scale([chart]), 290 if len(series) <= 4 and "member" in title else 240)
+    yield ChartRow(on_one_scale([chart]), height if len(figures.reforms) <= 4 else 225)

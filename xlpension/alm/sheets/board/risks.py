@@ -12,7 +12,7 @@ def _columns(figures: Figures, amounts: str) -> list[Column]:
     chances = {
         "floor_probability": f"Funding ratio ever under {as_entered(limits['funding_floor'])}",
         "ceiling_probability": f"Employer rate ever over {as_entered(limits['rate_ceiling'])}",
-        "rise_probability": f"It rises over {as_entered(limits['rate_rise'])[:-1]} points in {within}",
+        "rise_probability": f"Rate up over {as_entered(limits['rate_rise'])[:-1]} points in {within}",
         "full_funding_probability": f"Fully funded by {figures.captions.calendar(limits['full_funding_year'])}",
     }
     shown = [(key, "Chance", PERCENT_1, group) for key, group in chances.items()]

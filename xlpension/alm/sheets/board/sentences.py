@@ -13,6 +13,7 @@ from xlpension.report.exhibits import Paragraph
 
 _CLEAR = 2  # standard errors
 _LONGEST_DESCRIPTION = 200
+_LEADS = ("Cost.", "Risk.", "Who pays.")
 
 
 def position(figures: Figures) -> str:
@@ -71,9 +72,10 @@ def _failures(figures: Figures, plan: str) -> Iterator[tuple[str, float]]:
 def reform_paragraph(figures: Figures, plan: str) -> Paragraph:
     description = textwrap.shorten(figures.captions.plans[plan], _LONGEST_DESCRIPTION, placeholder="…").rstrip(".")
     label = figures.label(plan)
-    opening = f"{description}. " if description and not label.endswith(description) else ""
-    sentences = (opening + _cost(figures, plan), _risks(figures, plan), _who_pays(figures, plan))
-    return Paragraph("\n".join(filter(None, sentences)), label=label)
+    lines = [f"{description}."] if description and not label.endswith(description) else []
+    sentences = _cost(figures, plan), _risks(figures, plan), _who_pays(figures, plan)
+    lines += [f"{lead} {sentence}" for lead, sentence in zip(_LEADS, sentences, strict=True) if sentence]
+    return Paragraph("\n".join(lines), label=label, leads=_LEADS)
 
 
 def _cost(figures: Figures, plan: str) -> str:
@@ -96,13 +98,13 @@ def _risks(figures: Figures, plan: str) -> str:
         chances += [(f"of an employer rate over {ceiling}", base["ceiling_probability"], own["ceiling_probability"])]
     failures = zip(_failures(figures, figures.captions.base), _failures(figures, plan), strict=True)
     chances += [(event, before, after) for (event, before), (_, after) in failures]
-    said = []
+    said: list[str] = []
     for event, before, after in chances:
         if before + after > 0:  # neither is missing, and the event occurs
             old, new = percent(before), percent(after)
             move = f"stays at {old}" if old == new else f"{'rises' if after > before else 'falls'} from {old} to {new}"
-            said.append(f"{'the chance' if said and event.startswith('that') else 'that' if said else 'The chance'} "
-                        f"{event} {move}")  # fmt: skip
+            subject = "The chance" if not said else "the chance" if event.startswith("that") else "that"
+            said.append(f"{subject} {event} {move}")
     return _listed(said)
 
 
@@ -116,7 +118,11 @@ def _who_pays(figures: Figures, plan: str) -> str:
         return ""
     values, sponsors = figures.tables["stakeholder_value"], figures.captions.sponsors
     values, said = values[values["plan"] == plan], []
-    parties = {"participants": ("members", ""), "taxpayers": (sponsors, ""), "residue": ("the fund itself", "s")}
+    parties = {
+        "participants": ("members", ""),
+        "taxpayers": (sponsors, ""),
+        "residue": ("what is left in the fund", "s"),
+    }
     for group, (party, ending) in parties.items():
         change, error = values[values["group"].str.endswith(group)][["change", "std_error"]].sum()
         if abs(change) > max(_CLEAR * error, figures.negligible):

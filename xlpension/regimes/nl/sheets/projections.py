@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from xlpension.framework.fans import fan_chart, percentile_columns
+from xlpension.framework.fans import around_full, fan_chart, percentile_columns
 from xlpension.regimes.nl.dutch_fund import DutchFund
 from xlpension.regimes.nl.feasibility import TEST_YEARS, Feasibility
 from xlpension.regimes.nl.net_profit import NetProfit
@@ -100,7 +100,16 @@ def recovery_sheet(fund: DutchFund, position: Position, recovery: Recovery) -> S
     drawn = Table("Ratios", path, [_YEAR, *(Column(line.key, line.name, PERCENT_1) for line in series)])
     floor = math.floor(10 * drawn.frame[[line.key for line in series]].min().min() - 0.2) / 10
     chart = Chart(
-        "line", "Recovery path", drawn, "year", series, "Year", "Funding ratio", PERCENT_0, y_range=(floor, None)
+        "line",
+        "Recovery path",
+        drawn,
+        "year",
+        series,
+        "Year",
+        "Funding ratio",
+        PERCENT_0,
+        y_range=(floor, None),
+        reference=1.0,
     )
     indexation = "with indexation as the FTK allows" if recovery.indexed else "without indexation"
     subtitle = f"Deterministic, before any cut, {indexation}."
@@ -159,7 +168,14 @@ def feasibility_sheets(fund: DutchFund, feasibility: Feasibility, limits: pd.Dat
     )
     basis = f"Real-world, {fund.model.paths:,} paths over {min(base.years, TEST_YEARS)} years."
     return [
-        Sheet("Feasibility", "Feasibility test", f"Haalbaarheidstoets. {basis}", tables, [chart], charts_below=True),
+        Sheet(
+            "Feasibility",
+            "Feasibility test",
+            f"Haalbaarheidstoets. {basis}",
+            tables,
+            around_full([chart]),
+            charts_below=True,
+        ),
         Sheet("Birth years", "Feasibility test by birth year", f"Today's members. {basis}", [by_year]),
     ]
 
@@ -183,7 +199,7 @@ def outlook_sheet(fund: DutchFund, tables: Mapping[str, pd.DataFrame]) -> Sheet:
         ]
         blocks.append(Table("Cuts", shown("pension_cuts")[1:], cut_columns, "The rules for cuts: see Legal basis."))
     charts = [
-        fan_chart(title, Table(title, tables[key], columns), axis)
+        around_full([fan_chart(title, Table(title, tables[key], columns), axis)])[0]
         for key, title, axis in (
             ("funding_ratio", "Funding ratio", "Assets over provisions"),
             ("pension_result", "Purchasing power of a pension", "Indexation over inflation"),

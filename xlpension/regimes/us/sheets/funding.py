@@ -5,6 +5,7 @@ import math
 from xlpension.alm.sheets.outlook import Tables
 from xlpension.alm.simulation.stress import funding_period_of
 from xlpension.framework.common_fields import money_words
+from xlpension.framework.fans import around_full
 from xlpension.regimes.us.assessment import Assessment
 from xlpension.regimes.us.funding import interest_at_mid_year, ratio
 from xlpension.regimes.us.public_plan import PROJECTED_YEARS, Basis
@@ -208,4 +209,6 @@ def projection_sheet(assessment: Assessment) -> Sheet:
         f"{in_money(assessment)} One path, on which every assumption is met. Year 0 starts on the valuation date; "
         "stocks are at the start of the year. The employer rate includes benefits paid directly once assets run out."
     )
-    return Sheet("Projection", "Projection on the assumptions", subtitle, [table], [chart], charts_below=True)
+    return Sheet(
+        "Projection", "Projection on the assumptions", subtitle, [table], around_full([chart]), charts_below=True
+    )

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from xlpension.alm.sheets.outlook import Tables
-from xlpension.framework.fans import fan_chart, percentile_columns
+from xlpension.framework.fans import around_full, fan_chart, percentile_columns
 from xlpension.regimes.us.assessment import Assessment
 from xlpension.regimes.us.funding import funding_dates, ratio
 from xlpension.regimes.us.public_plan import Basis
@@ -91,7 +91,7 @@ def stress_sheet(assessment: Assessment) -> Sheet:
         f"{assessment.title}. Each test is one path that departs from the assumptions in one way, and is "
         "given no probability. The funding policy responds; the valuation's assumptions stay as they are."
     )
-    charts = [chart("Funded ratio", "funded_ratio"), chart("Employer rate", "employer_rate")]
+    charts = [*around_full([chart("Funded ratio", "funded_ratio")]), chart("Employer rate", "employer_rate")]
     return Sheet("Stress tests", "ASOP 51: stress tests", subtitle, tables, charts)
 
 
@@ -119,6 +119,6 @@ def percentiles_sheet(assessment: Assessment, outlook: Tables) -> Sheet:
         f"{assessment.title}. Real-world, {paths:,} paths; s.e. is the standard error. The paths follow the "
         "scenario model, whose mean return, wage growth and inflation may differ from the valuation's assumptions."
     )
-    charts = [fan("Funded ratio", "funding_ratio")]
+    charts = around_full([fan("Funded ratio", "funding_ratio")])
     charts += [fan("Employer rate", "employer_rate")] if len(outlook["employer_rate"]) else []  # a frozen plan has none
     return Sheet("Percentiles", "ASOP 51: stochastic projection", subtitle, tables, charts)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from xlpension.framework.fans import around_full
 from xlpension.report.exhibits import TEXT, Chart, Column, Series, Sheet, Table
 from xlpension.studies.buffer_fund.sheets.layout import PLAN, Layout
 from xlpension.studies.buffer_fund.welfare import MEAN_CONSUMPTION
@@ -93,7 +94,8 @@ def _by_year(
         return None
     frame = layout.tables[table]
     frame = frame[frame["component"] == component] if component else frame
-    return _lines(title, {plan: frame[frame["plan"] == plan] for plan in plans}, "year", key, "Year", axis)
+    chart = _lines(title, {plan: frame[frame["plan"] == plan] for plan in plans}, "year", key, "Year", axis)
+    return around_full([chart])[0] if chart and table.endswith("funding_ratio") else chart
 
 
 def _lines(title: str, lines: Mapping[str, pd.DataFrame], x: str, y: str, x_title: str, y_title: str) -> Chart | None:

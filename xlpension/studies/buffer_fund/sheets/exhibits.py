@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from xlpension.framework.fans import fan_chart, percentile_columns
+from xlpension.framework.fans import around_full, fan_chart, percentile_columns
 from xlpension.report.exhibits import (
     DECIMAL_2,
     PERCENT_1,
@@ -228,7 +228,13 @@ def _funding_ratio(layout: Layout) -> Iterator[Sheet]:
     plans = [plan for plan in next(iter(layout.exhibits.values())) if plan in set(ratios["plan"])]
     fans = [fan_chart(f"Funding ratio: {plan}", all_years, "Assets over liability", plan=plan) for plan in plans]
     table = Table("", ratios[ratios["year"].isin(years)], columns)
-    yield Sheet("Funding ratio", "Funding ratio", f"{layout.basis} Each plan on its own discounting.", [table], fans)
+    yield Sheet(
+        "Funding ratio",
+        "Funding ratio",
+        f"{layout.basis} Each plan on its own discounting.",
+        [table],
+        around_full(fans),
+    )
 
 
 def _calibration(layout: Layout) -> Sheet:

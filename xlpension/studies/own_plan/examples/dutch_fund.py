@@ -16,6 +16,7 @@ _OFFSET, _ACCRUAL = 17_500, 0.0175
 _VALUES = {
     "plan_name": "Invented Dutch fund",
     "valuation_date": date(2024, 3, 31),
+    "risk_funding_floor": 0.9,
     "money_unit": "millions",
     "currency": "euros",
     "years": 60,

@@ -26,6 +26,7 @@ from xlpension.report.exhibits import (
     Table,
     rows_where,
 )
+from xlpension.report.scales import on_one_scale
 from xlpension.studies.paygo.model.country import Country
 from xlpension.studies.paygo.schema import PaygoAssumptions
 from xlpension.studies.paygo.sheets.measure_sheets import PLAN, measure_sheets, summary_sheet
@@ -92,7 +93,8 @@ def _fan_sheet(name: str, subtitle: str, frame: pd.DataFrame) -> Sheet:
     if fixed:
         note += " It never moves in " + ", ".join(f"{plan} ({lowest[plan]:.1%})" for plan in fixed) + "."
     table = Table("", shown[~shown["plan"].isin(fixed)].reset_index(drop=True), [PLAN, *columns])
-    charts = [_fan(name, table, plan) for plan in table.frame["plan"].unique()]
+    fans = [_fan(name, table, plan) for plan in table.frame["plan"].unique()]
+    charts = [*on_one_scale([fan for fan in fans if not fan.y_log]), *(fan for fan in fans if fan.y_log)]
     return Sheet(name, name, f"{subtitle} {note}", [table], charts)
 
 
@@ -120,7 +122,9 @@ def _cohort_sheet(frame: pd.DataFrame, basis: str) -> Sheet:
     means = Chart("line", "Mean NPV, weighted by size", table, "birth_year", lines, "Birth year", "NPV", PERCENT_1)
     halves = 200 * shown["weighted_mean"]  # the axis runs between whole half percents, not from zero
     charts = [replace(means, y_range=(math.floor(halves.min()) / 200, (math.floor(halves.max()) + 1) / 200))]
-    charts += [fan_chart(f"NPV, {plan}", table, "Share of earnings", "birth_year", plan=plan) for plan in plans]
+    charts += on_one_scale(
+        [fan_chart(f"NPV, {plan}", table, "Share of earnings", "birth_year", plan=plan) for plan in plans]
+    )
     meaning = (
         "Pensions less taxes, over the cohort's lifetime earnings averaged across paths. The fans therefore widen as "
         "wage levels drift apart. Waves in the means of about two standard errors are sampling noise."
