@@ -11,8 +11,8 @@ from xlpension.alm.model import PlanModel, opening_rate
 from xlpension.alm.policy.layers import opening_layers
 from xlpension.alm.schema import FundingAssumptions
 from xlpension.alm.set_paths import as_assumed
-from xlpension.alm.sheets.layers import layers_sheet, member_rate_sheet
 from xlpension.alm.sheets.captions import Captions
+from xlpension.alm.sheets.layers import layers_sheet, member_rate_sheet
 from xlpension.alm.sheets.outlook import Tables
 from xlpension.base.arrays import Floats
 from xlpension.framework.study import Check, Findings
