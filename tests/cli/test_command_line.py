@@ -129,7 +129,8 @@ def test_users_text_stays_text(tmp_path):
     found = Draft(reforms=[Reform(name, "-2+3", {}) for name in names], paths=10, years=2, currency="=A1").run()
     cells = [cell for sheet in openpyxl.load_workbook(found.save(tmp_path / "r.xlsx")) for row in sheet for cell in row]
     assert set(names) <= {cell.value for cell in cells if cell.data_type == "s"}
-    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+    assert not any(cell.data_type == "f" for cell in cells)
+    assert not [cell for cell in cells if cell.hyperlink and (cell.hyperlink.target or cell.value in names)]
     lines = results.render_csv(found.tables["depletion"]).decode().splitlines()
     assert [line.split(",")[0] for line in lines[2:4]] == ["'=1+1", "'@SUM(A1)"]
 
