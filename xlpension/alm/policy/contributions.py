@@ -13,7 +13,7 @@ from xlpension.alm.policy.layers import (
     amortization_policy,
     layer_warnings,
 )
-from xlpension.base.errors import InputWarning, Problems
+from xlpension.base.errors import InputWarning, Problems, refuse
 from xlpension.fund.funding.contributions import CostSharing, FundingPolicy
 from xlpension.inputs.assumptions import Assumptions, Inputs
 from xlpension.inputs.idle_settings import UsedOnlyBy, idle_warnings
@@ -97,6 +97,9 @@ def funding_policy(
     def or_else(key: str, blank: float) -> float:
         return blank if values.get(key) is None else float(values[key])
 
+    if values.amortization_payroll_growth is not None and not (flows.payroll[0] or values.amortization_payroll):
+        cause = "The members have no payroll that this growth could start from."
+        raise refuse(values.where("amortization_payroll_growth"), cause, "Enter amortization_payroll, or clear this.")
     payroll, lag, rate = flows.payroll[0], values.contribution_lag, flows.discount_rate if rate is None else rate
     has_own_payroll = payroll > 0 or values.amortization_payroll_growth is not None
     everyone = or_else("amortization_payroll", payroll) if has_own_payroll else 1.0

@@ -1,5 +1,6 @@
 """The own plan's methods and limits, in plain words."""
 
+from xlpension.alm.policy.contributions import shares_cost
 from xlpension.alm.sheets.methods import PERCENTILES, POLICY_LIMITS, PROJECTION, VALUES, VAR_LIMITS, VAR_SCENARIOS
 from xlpension.inputs.assumptions import Inputs
 from xlpension.plan.assumptions import PlanAssumptions
@@ -40,6 +41,14 @@ _REFORMS = (
     "Unless it says otherwise, a reform of benefits reaches future service only. What was earned so far keeps the "
     "old rules and its old dates of payment, and its link to pay unless the reform ends that."
 )
+_SHARED_COST = (
+    "Where members share the cost, their rate is set each year on each path, and employers are required to pay the "
+    "rest. Accounts and refunds are credited with the member contribution of the benefit rules alone."
+)
+_TIMING = (
+    "Amortization payments are stated at the {} of the year. The fund receives them in mid-year, with interest at the "
+    "discount rate for the difference, and all contribution rates are on that basis."
+)
 _CLOSING = (
     "The rights at the horizon are those that the formula gives for service until then, on the pay at exit. They are "
     "valued on each path's market curve, so the discount rate and cost method move values only through what is paid."
@@ -56,6 +65,8 @@ def methods(inputs: Inputs[PlanAssumptions]) -> list[str]:
         (_BY_FORMULA if by_formula else _COST_METHODS[base.cost_method], True),
         (_CALIBRATED, is_calibrated),
         (_REFORMS, len(inputs.plans) > 1),
+        (_SHARED_COST, any(shares_cost(plan.values) for plan in inputs.plans)),
+        (_TIMING.format(base.amortization_timing), base.amortization_timing != "middle"),
         (VAR_SCENARIOS, base.economy == "var"),
     )
     return [*(text for text, applies in optional if applies), PROJECTION, PERCENTILES, VALUES, _CLOSING]

@@ -234,7 +234,7 @@ def _charged_on_payroll(inputs: Inputs[PlanAssumptions], valuation: Valuation) -
         for plan in inputs.plans:
             values = plan.values
             key = "employer_rate" if values.contribution_policy == "fixed" else "employer_rate_cap"
-            if values[key]:
+            if values[key] and values.amortization_payroll_growth is None:
                 yield (
                     InputWarning(
                         values.where(key),

@@ -16,7 +16,7 @@ from xlpension.valuation.lives import Form, Stream
 
 _NOTE = (
     "One row for each benefit and age. A benefit that has several phases or lives takes several rows, and a negative "
-    "one takes off what another row pays beyond its end. Where a member may choose, the rows are of what is worth "
+    "one takes off what another row pays too much. Where a member may choose, the rows are of what is worth "
     "most. A deferred amount is shown as it starts."
 )
 _GONE = 1e-100

@@ -8,8 +8,8 @@ import numpy as np
 from xlpension.base.arrays import Floats
 from xlpension.plan.sheets.breakdown import cause_words
 from xlpension.plan.workings.annuity_page import CHANCE, AnnuityPage
-from xlpension.plan.workings.live_cells import Live, LiveColumn, Page, added
-from xlpension.report.exhibits import COUNT, WHOLE
+from xlpension.plan.workings.live_cells import Live, LiveColumn, Page, added, quotient
+from xlpension.report.exhibits import COUNT, PERCENT_1, PERCENT_2, WHOLE
 from xlpension.valuation.benefits.actives import Part
 
 _NOTE = (
@@ -44,6 +44,9 @@ class CareerPage:
         page.column("Year", WHOLE, cells=(year + age - self.age for age in page.rows))
         page.column("Service", WHOLE, cells=careers.service[0])
         self.pay = page.column("Pay", COUNT, "Amounts", careers.pay[0])
+        rises = page.column("Rise", PERCENT_2, "Amounts")
+        for age in page.rows[1:]:
+            rises[age] = quotient(self.pay[age] - self.pay[age - 1], self.pay[age - 1])
         on_scale = self.pay
         if from_entry and not np.array_equal(careers.pay_on_scale, careers.pay):
             on_scale = page.column("Pay on the assumed scale", COUNT, "Amounts", careers.pay_on_scale[0])
@@ -51,7 +54,7 @@ class CareerPage:
             page.column("Pensionable pay", COUNT, "Amounts", careers.pensionable_pay[0])
         page.column("Final pay", COUNT, "Amounts", careers.average_pay[0])
         page.column("Accrued pension", COUNT, "Amounts", careers.pension(careers.ages)[0])
-        page.column("Share paid on retiring", "0.0%", "Amounts", careers.retirement_factor[0])
+        page.column("Share paid on retiring", PERCENT_1, "Amounts", careers.retirement_factor[0])
         page.column("Account", COUNT, "Amounts", careers.account[0])
         self._early, self._late = self._chances_of_leaving()
         self.from_today = self._outlook("From today", self.age, self.pay)

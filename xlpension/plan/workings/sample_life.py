@@ -93,8 +93,7 @@ class _Workings:
         names = [f"{share.group}, {share.sex}" if several_groups else share.sex.capitalize() for share in shares]
         note = (
             f"{chosen.words}. Amounts are in whole {own.base.currency}. Blue figures come from the engine, and black "
-            "ones are formulas. The valuation pools members of like age, service and pay, which matters only near an "
-            "offset, a cap or a floor."
+            "ones are formulas. The amount of each benefit is a figure, so it does not follow a pay that you change."
         )
         weights = [float(share.cells["members"].iloc[0]) for share in shares]
         self.summary = SummaryPage(note, self._facts(chosen.plan.name), names, weights)

@@ -124,7 +124,7 @@ def _write_page(sheet: Any, styles: Styles, page: Page) -> None:
         )
         for row, label in enumerate(page.rows, start=FIRST_ROW):
             look: dict[str, Any] = {"bg_color": PALE} if label == page.marked_row else {}
-            look |= {"indent": 1} if column.number_format == TEXT and column.place else {}
+            look |= {"indent": 1, "align": "left"} if column.number_format == TEXT and column.place else {}
             _write(sheet, styles, row, column.place, column.cells.get(label), column.number_format, **look)
     sheet.freeze_panes(FIRST_ROW, page.frozen_columns)
     sheet.repeat_rows(header_row - 1, header_row)
