@@ -10,6 +10,8 @@ from xlpension.plan import assumptions as fields
 from xlpension.studies.own_plan.study import funded_model
 
 GRID = {"active_grid": [["Age", "0-4", "5-9"], ["30-34", 4, 4], [None, 100_000, 120_000]]}
+CASH = {"formula": "cash_balance", "pay_credit": 0.1, "interest_credit": 0.04, "assumed_interest_credit": 0.05}
+DROP = {"drop_years": 3, "drop_entry": [{"rate": 0.2}]}
 # A new value, and what else must be so for it to matter.
 # fmt: off
 CHANGES = {
@@ -37,7 +39,13 @@ CHANGES = {
     "interpolate_rates": (True, {"disability": [{"rate": 0.0}, *({"age": age, "rate": 0.01} for age in (30, 31, 50))]}),
     "calibration": ("none", {"official_results": [{"actives": 7e6}]}), "years": 11,
     "choice_rate": 0.15, "termination_stops": "never", "threshold_wage_share": (0.5, CAREER_AVERAGE),
-    "entrants_live_longer": False,
+    "entrants_live_longer": False, "cola_on_first": 10_000, "cola_bank": 0.0, "cola_suspended_years": 2,
+    "pay_credit": (0.2, CASH), "interest_credit": (0.01, CASH), "interest_credit_share": (0.5, CASH),
+    "assumed_interest_credit": (0.06, CASH | {"interest_credit_share": 0.5}), "employer_dc_rate": 0.02,
+    "drop_years": (4, DROP), "drop_share": (0.5, DROP), "drop_interest": (0.03, DROP),
+    "benefit_set": ("More", {"benefits": [{"set": "More", "cause": "accrued", "amount": 100, "adds": True}]}),
+    "reform_date": (date(2028, 1, 1), {"entrant_tier": "2", "tiers": [{"tier": "1", "hired_from": date(1900, 1, 1)},
+                                                                       {"tier": "2", "accrual_rate": 0.01}]}),
 }
 # fmt: on
 LABELS_AND_OTHERS = {"plan_name", "currency", "base_plan", "paths", "seed", "reform_applies_to", "reform_tiers"}

@@ -10,6 +10,7 @@ from xlpension.base.arrays import Floats
 from xlpension.base.compiled import compiled
 from xlpension.fund.indexation import IndexationRule
 from xlpension.fund.obligations import FlowTables, Indices, fix_new_pensions, flow_tables, grant_indexation
+from xlpension.fund.path_credits import credits
 from xlpension.fund.projection import Fund, Projection
 from xlpension.fund.rates.path_rates import mid_year_curves, set_discount_factors
 from xlpension.scenarios.economy import ExactPrices, PathCurves, Scenarios
@@ -62,8 +63,26 @@ def indices_beyond(fund: Fund, projection: Projection, scenarios: Scenarios, out
     granted, ratio = np.empty((len(indexation), *later.shape)), projection.accounts.funding_ratio[-1]
     for kind, rule in enumerate(fund.granting_rules):
         granted[kind] = 1 + _expected(rule, prices, outlook.scatter, ratio) + rule.wage_share * (wages - 1)
+    for kind, rule in enumerate(fund.policy.indexation):
+        if rule.on_return:
+            granted[kind] = 1 + _expected_credit(rule, fund, scenarios, outlook, terms)
+        elif rule.has_bank:  # it evens out the scatter
+            granted[kind] = 1 + credits(rule, prices, credits(rule, scenarios.inflation, rule.bank)[1])[0]
     _carry_on(flows.years, flow_tables(flows), granted, indices, np.empty(ratio.size))
     return indices
+
+
+def _expected_credit(rule: IndexationRule, fund: Fund, scenarios: Scenarios, outlook: LongRun, terms: int) -> Floats:
+    """Returns scatter around each path's forward rates as they did around the short rate, so a floor is an option."""
+    costs, discount = fund.policy.assets.cost_rate, scenarios.discount
+    excess = ((fund.yearly_growth(scenarios) + costs) * discount[2::2] / discount[:-2:2])[-_LAST_YEARS:]
+    scatter = np.quantile(excess, (np.arange(10 * _OUTCOMES) + 0.5) / (10 * _OUTCOMES))
+    prices = closing_prices(scenarios, outlook, terms)
+    forward = prices[:-1] / prices[1:]  # between the middles of years
+    forward[1:] = np.sqrt(forward[1:] * forward[:-1])
+    forward[0] = np.sqrt(forward[0]) / prices[0]
+    levels = np.linspace(forward.min(), forward.max(), 8 * _LEVELS)
+    return np.interp(forward, levels, credits(rule, np.outer(scatter / scatter.mean(), levels) - costs)[0].mean(axis=0))
 
 
 def _expected(rule: IndexationRule, prices: Floats, scatter: Floats, funding_ratio: Floats) -> Floats:

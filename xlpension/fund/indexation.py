@@ -22,6 +22,17 @@ class IndexationRule(NamedTuple):
     ladder_top: float = 0.0  # equal to the bottom where there is no ladder
     ladder_limit: float = math.inf
     wage_share: float = 0.0  # of wage growth, on top
+    bank: float = -1.0  # what it holds today of inflation above the cap; negative where there is none
+    on_return: float = 0.0  # 1 if the fund's return takes the place of inflation
+
+    @property
+    def has_bank(self) -> bool:
+        return self.bank >= 0
+
+    @property
+    def is_known_ahead(self) -> bool:
+        """Whether `path_credits` grants it, and not the kernel."""
+        return self.has_bank or bool(self.on_return)
 
     @property
     def is_conditional(self) -> bool:

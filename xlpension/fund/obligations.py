@@ -153,9 +153,12 @@ def index_wages_and_pensions(
         indices.wages[year + 1, path] = indices.wages[year, path] * wage_growth[path] * assumed
     for kind in range(rules.shape[0]):
         line = rules[kind]
-        rule = IndexationRule(line[0], line[1], line[2], line[3], line[4], line[5], line[6], line[7], line[8])
+        rule = IndexationRule(
+            line[0], line[1], line[2], line[3], line[4], line[5], line[6], line[7], line[8], -1.0, 0.0
+        )
         for path in range(paths):
-            granted[path] = 1.0 + granted_indexation(rule, inflation[path] - 1.0, funding_ratio[path])
+            ahead = indices.indexation[kind, year + 1, path]  # 1, or what was granted ahead
+            granted[path] = ahead + granted_indexation(rule, inflation[path] - 1.0, funding_ratio[path])
             granted[path] += rule.wage_share * (wage_growth[path] - 1.0)
         grant_indexation(year, kind, flows, granted, indices)
 

@@ -16,6 +16,7 @@ from xlpension.fund.indexation import IndexationRule
 from xlpension.fund.kernel import Members, Portfolio, project_years
 from xlpension.fund.longevity import Longevity, LongevityExposure, longevity_factors
 from xlpension.fund.obligations import Indices, Obligations, flow_tables
+from xlpension.fund.path_credits import grant_ahead, yearly_growth
 from xlpension.fund.pension_result import pension_kinds, set_pension_result
 from xlpension.fund.policy import FundPolicy
 from xlpension.fund.rates.discounting import MARKET
@@ -73,7 +74,7 @@ class Fund:
         mine, theirs = self.policy, other.policy
         if mine.steering or theirs.steering or mine.interest_hedge or self.shares_cost or other.shares_cost:
             return False
-        if any(rule.is_conditional for rule in mine.indexation):
+        if any(rule.is_conditional or rule.on_return for rule in mine.indexation):
             return False
         same_basis = mine.discounting == theirs.discounting and self.longevity is other.longevity
         return self.flows is other.flows and same_basis and mine.indexation == theirs.indexation
@@ -93,6 +94,8 @@ class Fund:
             longevity = longevity_factors(self.longevity, scenarios.mortality)
         owed = known or _unknown_obligations(years, paths, on_two_bases=bool(moving or rights))
         rules, indices = np.array(self.granting_rules, float), self._opening_indices(0 if known else paths)
+        if not known and any(rule.is_known_ahead for rule in policy.indexation):
+            grant_ahead(policy.indexation, scenarios.inflation, self.yearly_growth(scenarios), indices.indexation)
         members = Members(flow_tables(self.flows), rules, indices, not known)
 
         if isinstance(policy.contributions, FundingPolicy):
@@ -113,9 +116,15 @@ class Fund:
 
     @cached_property
     def granting_rules(self) -> list[IndexationRule]:
-        """Under steering a conditional class gets nothing by its own rule."""
-        steered = self.policy.steering is not None
-        return [IndexationRule() if steered and rule.is_conditional else rule for rule in self.policy.indexation]
+        """Under steering a conditional class gets nothing by its own rule, and nor does one that is granted ahead."""
+        steered, rules = self.policy.steering is not None, self.policy.indexation
+        return [
+            IndexationRule() if (steered and rule.is_conditional) or rule.is_known_ahead else rule for rule in rules
+        ]
+
+    def yearly_growth(self, scenarios: Scenarios) -> Floats:
+        portfolio = self._portfolio(scenarios)
+        return yearly_growth(portfolio.mix, portfolio.returns, portfolio.cost_rate)
 
     def _opening_indices(self, paths: int) -> Indices:
         lines, rows = self.flows.years + 1, self.flows.pensions.start_year.size

@@ -74,7 +74,10 @@ BASIS = Section("Valuation basis", fields_of(_Basis, per_plan=True))
 class _Formula(Assumptions):
     formula: str = assumption("Formula", "choice", "final_average",
         "'final_average' is accrual rate x service x average pay. 'career_average' adds accrual rate x pay each "
-        "year.", choices=("final_average", "career_average"), synonyms={"final pay": "final_average"})
+        "year. 'cash_balance' adds pay_credit to an account. 'defined_contribution' promises nothing. For a hybrid, "
+        "add employer_dc_rate to a pension.",
+        choices=("final_average", "career_average", "cash_balance", "defined_contribution"),
+        synonyms={"final pay": "final_average", "dc": "defined_contribution"})
     accrual_rate: float = assumption("Accrual rate", "rate", 0.02,
         "The sheet Accrual steps may vary it by age or service.", "a year", 0, 0.1)
     retirement_age: int = assumption("Retirement age", "integer", 65,
@@ -115,7 +118,7 @@ class _Formula(Assumptions):
 
 
 FORMULA = Section(
-    "Pension formula (the sheet Tiers may vary every rule from here to Death in service)",
+    "Pension formula (the sheet Tiers may vary every rule from here to Accounts and formulas)",
     fields_of(_Formula, per_plan=True),
 )
 
@@ -149,6 +152,14 @@ class _Cola(Assumptions):
         40)
     cola_first_age: int | None = assumption("First COLA not before age", "integer", None,
         "The member's age, also where a spouse draws the pension. Blank for any age.", "years", 35, 100, optional=True)
+    cola_on_first: float | None = assumption("COLA only on the first", "number", None,
+        "Of a yearly pension as it starts; the rest stays level. Blank for all of it.", "whole currency", 1, 1e9,
+        optional=True)
+    cola_bank: float | None = assumption("COLA bank today", "rate", None,
+        "Inflation above the cap is banked, and granted in later years up to the cap. The plan has one bank for all "
+        "pensions. 0% for an empty bank, and blank for none.", "", 0, 2, optional=True)
+    cola_suspended_years: int | None = assumption("COLA suspended for", "integer", None,
+        "From the valuation date. The rises that are missed are not made up.", "years", 0, 40, optional=True)
 # fmt: on
 
 
@@ -201,6 +212,36 @@ DEATH = Section("Death in service", fields_of(_Death, per_plan=True))
 
 
 # fmt: off
+class _Accounts(Assumptions):
+    pay_credit: float | None = assumption("Cash balance: pay credit", "rate", None,
+        "Added at the end of each year. It includes the member's contribution.", "of pay", 0, 0.6, optional=True)
+    interest_credit: float | None = assumption("Cash balance: interest credit", "rate", None,
+        "The fixed rate, or the floor if the fund's return is shared.", "a year", -1, 0.2, optional=True)
+    interest_credit_share: float | None = assumption("Cash balance: share of the return", "rate", None,
+        "Of each year's return on the fund above the floor. Blank for a fixed credit.", "", 0, 1, optional=True)
+    assumed_interest_credit: float | None = assumption("Cash balance: credit in the valuation", "rate", None,
+        "Past and future, if the return is shared. A floor lifts the mean credit above the credit on the mean return.",
+        "a year", -0.02, 0.2, optional=True)
+    employer_dc_rate: float | None = assumption("Employers' defined contribution", "rate", None,
+        "To the member's own account, on all pay. It is part of the normal cost and of the employers' rate.", "of pay",
+        0, 0.5, optional=True)
+    drop_years: int | None = assumption("DROP: years", "integer", None,
+        "Those who enter, at the rates on the sheet DROP entry, have their pension paid into an account for so long. "
+        "Blank or 0 for no DROP.", "years", 0, 12, optional=True)
+    drop_share: float | None = assumption("DROP: share credited", "rate", None, "Blank for all of it.",
+        "of the pension", 0, 1, optional=True)
+    drop_interest: float | None = assumption("DROP: interest", "rate", None, "Blank for none.", "a year", 0, 0.15,
+        optional=True)
+    benefit_set: str | None = assumption("Set of benefits", "text", None,
+        "Brings in the rows of the sheet Benefits that have this name under Set. A reform changes formulas by it.",
+        optional=True)
+# fmt: on
+
+
+ACCOUNTS = Section("Accounts and formulas", fields_of(_Accounts, per_plan=True))
+
+
+# fmt: off
 class _Entrants(Assumptions):
     entrants: str = assumption("Entrants", "choice", "payroll",
         "Each year's entrants restore the 'payroll' or the 'head_count'. 'closed' has none.",
@@ -222,6 +263,9 @@ class _Entrants(Assumptions):
         choices=("future_service", "future_service_and_pay", "new_entrants", "all_service"))
     reform_tiers: str | None = assumption("A reform applies to the tiers", "text", None,
         "Names with ; between them. Blank for all: the reform's value then replaces that of every tier.", optional=True)
+    reform_date: date | None = assumption("A reform or new tier starts on", "date", None,
+        "Until then the old benefit rules hold, entrants join today's tier, and a plan that closes stays open. It is "
+        "rounded to whole years from the valuation date. Blank for that date.", optional=True)
 # fmt: on
 
 
@@ -283,7 +327,7 @@ class _Simulation(Assumptions):
 RUN = Section("Simulation", fields_of(_Simulation))
 
 
-class BenefitRules(_Formula, _Cola, _Leaving, _Death):
+class BenefitRules(_Formula, _Cola, _Leaving, _Death, _Accounts):
     """What a tier or a reform may change."""
 
 
@@ -291,9 +335,9 @@ class PlanAssumptions(_Plan, _Basis, BenefitRules, _Entrants, _Members, _Simulat
     """All the keys of a plan, without those of the regimes."""
 
 
-BENEFIT_SECTIONS = (FORMULA, COLA, OTHER_BENEFITS, DEATH)
+BENEFIT_SECTIONS = (FORMULA, COLA, OTHER_BENEFITS, DEATH, ACCOUNTS)
 PLAN_SECTIONS = (PLAN, BASIS, RUN, *BENEFIT_SECTIONS, ENTRANTS, MEMBERS)
 BENEFIT_FIELDS = tuple(field for section in BENEFIT_SECTIONS for field in section.fields)
 BENEFIT_KEYS = tuple(field.key for field in BENEFIT_FIELDS)
 COLA_KEYS = tuple(field.key for field in COLA.fields)
-COLA_SHAPE_KEYS = ("cola_compounds", "cola_first_after", "cola_first_age")
+COLA_SHAPE_KEYS = ("cola_compounds", "cola_first_after", "cola_first_age", "cola_on_first", "cola_suspended_years")

@@ -8,6 +8,7 @@ from xlpension.plan.assumptions import BENEFIT_KEYS, PlanAssumptions
 from xlpension.valuation.entrants import Hiring
 
 Items = tuple[tuple[str, Any], ...]
+DAYS_A_YEAR = 365.25
 
 
 class Growth(NamedTuple):
@@ -28,6 +29,9 @@ class Design(NamedTuple):
     mortality_factor: float
     entrants_live_longer: bool
     choice_rate: float  # at which leavers compare a pension with cash; it fixes the cash flows for any discounting
+    reform_year: int = 0  # from the valuation date
+    base_entrant_tiers: tuple[str, ...] = ()  # until then entrants join as in the base plan, which has
+    base_reform_year: int = 0  # a date of its own
 
     def changes_for(self, tier: str) -> dict[str, Any]:
         return dict(self.changes) if not self.reform_tiers or plain(tier) in self.reform_tiers else {}
@@ -35,6 +39,14 @@ class Design(NamedTuple):
 
 def listed_names(text: str | None) -> list[str]:
     return [name.strip() for name in (text or "").split(";") if name.strip()]
+
+
+def years_to_reform(values: PlanAssumptions) -> float:
+    return (values.reform_date - values.valuation_date).days / DAYS_A_YEAR if values.reform_date else 0.0
+
+
+def reform_year(values: PlanAssumptions) -> int:
+    return max(round(years_to_reform(values)), 0)
 
 
 def design_of(base: PlanAssumptions, values: PlanAssumptions) -> Design:
@@ -53,6 +65,9 @@ def design_of(base: PlanAssumptions, values: PlanAssumptions) -> Design:
         mortality_factor=values.mortality_factor,
         entrants_live_longer=values.entrants_live_longer,
         choice_rate=values["discount_rate" if values.choice_rate is None else "choice_rate"],
+        reform_year=reform_year(values),
+        base_entrant_tiers=tuple(map(plain, listed_names(base.entrant_tier))) if reform_year(values) else (),
+        base_reform_year=reform_year(base) if reform_year(values) else 0,
     )
 
 
@@ -62,4 +77,6 @@ def hiring_of(base: PlanAssumptions, values: PlanAssumptions) -> Hiring:
     growth, wages = values.payroll_growth, values.wage_growth
     if wages != base.wage_growth and values.entries["payroll_growth"] == base.entries["payroll_growth"]:
         growth = (1 + growth) * (1 + wages) / (1 + base.wage_growth) - 1
+    if values.entrants == "closed" != base.entrants and (closes := reform_year(values)):
+        return Hiring(base.entrants, wages, growth, values.head_count_growth, payroll, closes)
     return Hiring(values.entrants, wages, growth, values.head_count_growth, payroll)

@@ -6,9 +6,11 @@ from typing import Any
 
 from xlpension.inputs.schema import Field, Kind, TableSpec
 from xlpension.plan.assumptions import BENEFIT_FIELDS, METHOD_SYNONYMS
+from xlpension.valuation.formulas.benefit import FORMS, PAYEES
 from xlpension.valuation.rules import COST_METHODS, LAST_AGE
 
-ALL = "all"
+ALL, ACCRUED = "all", "accrued"
+BENEFIT_CAUSES = (ACCRUED, "retirement", "termination", "disability", "duty_disability", "death", "duty_death")
 GONE = ("died", "paid_out")  # a census may list those who left the plan in the year; they are not valued
 
 
@@ -171,6 +173,15 @@ RATE_TABLES = (
            f"is added, or the total rise. {_MATCHING}",
            *_RATE_KEYS, _optional("merit", "Merit", "rate", minimum=-0.2, maximum=0.6),
            _optional("total", "Total rise", "rate", "Read where both are given.", minimum=-0.2, maximum=0.7)),
+    _table("pay_rises", "Pay rises",
+           "General rises that are known for some calendar years, as from a contract. Each stands in for wage growth "
+           "in the rise into that year; merit comes on top. A year is named as the one in which it starts.",
+           replace(GROUP, explanation="Blank for all."), Field("year", "Year", "integer", minimum=1900, maximum=2400),
+           Field("rise", "Rise", "rate", minimum=-0.2, maximum=0.6)),
+    _table("drop_entry", "DROP entry",
+           "Yearly rates of entering the DROP, for those with an unreduced pension in a tier that has drop_years. They "
+           f"come on top of the retirement rates, and are 0 below the table's first age. {_MATCHING}",
+           *_RATE_KEYS, _RATE),
     _table("life_tables", "Life tables",
            "Your own death rates and improvement scales, for the sheet Mortality to name. Paste a column headed Age "
            "with named columns beside it. Below that, start each further table with a line 'Table: its name'; it "
@@ -208,6 +219,42 @@ RULE_TABLES = (
            Field("rate", "Accrual rate", "rate", minimum=0, maximum=0.1),
            _optional("applies_to", "Applies to", "choice", "Blank is 'all_service'.",
                      choices=("all_service", "these_years"))),
+    _table("benefits", "Benefits",
+           "Benefits that the keys cannot say, as text in Excel's notation without the =, such as MAX(2% * final_pay, "
+           "600) * service. A cause's rows replace what the keys give for it, unless they add. Names: age, service, "
+           "projected_service, pay, final_pay, account, accrued_pension, balance, early_factor, start_age, "
+           "deferred_age, year, keys such as accrual_rate, and those on Benefit tables.",
+           replace(TIER, explanation="Blank for all. A tier's own rows replace those for all, unless they add."),
+           Field("cause", "Cause", "choice", choices=BENEFIT_CAUSES,
+                 explanation="'accrued' defines accrued_pension, on which the other benefits rest.",
+                 synonyms={"accrued pension": ACCRUED, "withdrawal": "termination"}),
+           _optional("condition", "Condition", "cell", "Such as AND(age >= 55, service >= 10). Blank for always."),
+           Field("amount", "Amount", "cell", explanation="A yearly pension or a lump sum, in whole currency."),
+           _optional("start", "Start", "cell",
+                     "The member's age. Blank for at once, or for a leaver's pension the first unreduced age.",
+                     aliases=("start age",)),
+           _optional("form", "Form", "choice",
+                     "'certain' is for life, with its years guaranteed. Blank is 'joint', or 'life' for a spouse.",
+                     choices=FORMS, synonyms={"certain and life": "certain", "joint and survivor": "joint"}),
+           _optional("years", "Years", "cell", "Of a certain or temporary pension, such as 10 or 62 - age."),
+           _optional("survivor", "Survivor", "cell",
+                     "The survivor's pension under a joint one, such as 50% * amount. Blank for survivor_share of it."),
+           _optional("paid_to", "Paid to", "choice", "Blank for the member, or at a death for the spouse.",
+                     choices=PAYEES, synonyms={"children": "child"}),
+           _optional("share", "Share", "cell", "Of those who leave by this cause, that get it. Blank for all."),
+           _share("duty_share", "Duty share", "Of all deaths or ordinary disabilities, that are in the line of duty."),
+           _optional("option", "Option", "text", "Any label. Of a cause's options, the most valuable is paid."),
+           _optional("growth", "Growth until start", "rate", "In place of cola_in_deferral.", minimum=0, maximum=0.15),
+           _optional("cola", "COLA", "flag", "'no' for a level pension. Blank for the tier's COLA."),
+           _optional("adds", "Adds", "flag", "'yes' pays it on top of the cause's other benefits, and replaces none."),
+           _optional("set", "Set", "text", "The row then counts only where benefit_set has this name.")),
+    _table("benefit_tables", "Benefit tables",
+           "Your own tables for the sheet Benefits, used as name(age) or name(age, service). A value holds from its "
+           "key up to the next, and the first also below its key. One row without a key names a number.",
+           Field("table", "Table", "text", explanation="Letters, digits and _."),
+           _optional("key", "From", "number", minimum=-1e15, maximum=1e15),
+           _optional("second_key", "And from", "number", "For a table with two keys.", minimum=-1e15, maximum=1e15),
+           Field("value", "Value", "number", minimum=-1e15, maximum=1e15)),
     _table("groups", "Groups",
            "Classes of members that have rates or tiers of their own. A group that is part of another takes its "
            "share of that group's members, and its rates unless it has its own.",

@@ -18,10 +18,26 @@ class Hiring(NamedTuple):
     payroll_growth: float
     head_count_growth: float
     payroll: float | None  # the target of year 0, in whole currency
+    closes: int | None = None  # the first year without entrants, if a reform closes the plan later
 
 
-def valued_years(step: int, years: int) -> dict[int, Floats]:
-    """The years of entry that are valued, each with its weight in years 0 to `years`: a parabola through each three."""
+class Spacing(NamedTuple):
+    """Of the years of entry that are valued."""
+
+    step: int
+    singly: int = 0  # the first years, whose entrants differ by a date in the rules
+
+
+def valued_years(spacing: Spacing, years: int) -> dict[int, Floats]:
+    """The years of entry that are valued, each with its weight in years 0 to `years`."""
+    first = min(spacing.singly, years + 1)
+    later = _parabolas(spacing.step, years - first)
+    weights = dict(enumerate(np.eye(first, years + 1)))
+    return weights | {first + valued: np.pad(weight, (first, 0)) for valued, weight in later.items()}
+
+
+def _parabolas(step: int, years: int) -> dict[int, Floats]:
+    """One through each three years that are valued."""
     year = np.arange(years + 1)
     first = np.maximum(year - 1, 0) // (2 * step) * 2 * step
     x = (year - first) / step

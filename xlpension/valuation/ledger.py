@@ -10,12 +10,13 @@ import numpy as np
 
 from xlpension.base.arrays import Floats, Integers
 from xlpension.valuation.lives import Form, Phase, Stream
-from xlpension.valuation.pieces import Earned, Link, Pieces
+from xlpension.valuation.pieces import Link, Pieces
 from xlpension.valuation.rules import COST_METHODS, SPAN, Cola
 
 YEARS = np.arange(SPAN)
 IN_PAYMENT = ("retired", "disabled", "survivor")
-STATUSES = ("active", "deferred", "refund_due", *IN_PAYMENT, "death_benefit")
+SAVINGS = "defined_contribution"
+STATUSES = ("active", "deferred", "refund_due", *IN_PAYMENT, "death_benefit", SAVINGS)
 
 
 class _Entries(NamedTuple):
@@ -58,16 +59,14 @@ class Ledger:
                 rows = phase.age - cohort, phases[number - 1].age - cohort
                 self.add_source(link, Link.of_switch(phases[:number]), cohort, *rows, stream.weight)
 
-    def add_award(
-        self, stream: Stream, cohort: Integers, age: Integers, parts: Sequence[tuple[int, Any]], earned: Earned
-    ) -> None:
-        """Enter a benefit whose amount is fixed at `age`. Each of its `parts` has its years of wages and its share."""
+    def add_award(self, stream: Stream, cohort: Integers, age: Integers, parts: Sequence[tuple[Link, Any]]) -> None:
+        """Enter a benefit whose amount is fixed at `age`. Each of its `parts` has its link to wages and its share."""
         if not np.any(stream.amount):
             return
         phases = stream.phases(age)
         self.add_switches(stream, cohort, phases)
-        for wage_years, share in parts:
-            link = Link(phases[0].cola, wage_years, earned)
+        for to_wages, share in parts:
+            link = to_wages._replace(cola=phases[0].cola)
             self.add(stream.times(share), cohort, age - cohort, link)
             for phase in phases[1:2]:
                 rows = phase.age - cohort, age - cohort
@@ -171,6 +170,7 @@ class Block:
     pensionable_pay: Floats = field(init=False)  # between the offset and the cap
     member_contributions: Floats = field(init=False)
     unlinked_contributions: Floats = field(init=False)
+    savings: Floats = field(init=False)  # defined contributions, which get a block of their own
     normal_cost: dict[str, Floats] = field(init=False)  # by cost method
     unlinked_cost: dict[str, Floats] = field(init=False)
     # By cohort: what service from today up to an age (a line) earns those who leave at an age (a column).
@@ -178,7 +178,7 @@ class Block:
 
     def __post_init__(self) -> None:
         shape = SPAN, len(self.ledger.ages)
-        self.members = np.zeros(shape[1])
+        self.members, self.savings = np.zeros(shape[1]), np.zeros(shape)
         self.actives, self.payroll, self.member_contributions, self.unlinked_contributions = np.zeros((4, *shape))
         self.pensionable_pay = np.zeros(shape)
         self.normal_cost = {method: np.zeros(shape) for method in COST_METHODS}

@@ -5,7 +5,7 @@ A cohort is named by its age at the valuation date. Tables have a row for each c
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -118,7 +118,18 @@ class Stream(NamedTuple):
     start_age: Integers
     indexed_until: Integers | None = None  # the age up to which it gets the COLA while it is deferred
     on_pay: bool = False  # it rests on the last pay, in a plan whose rights are fixed as they are earned
-    sign: float = 1.0  # -1 if it takes off what another stream adds
+    sign: Any = 1.0  # -1 if it takes off what another stream adds
+    rises_from: Integers | None = None  # the age from which it follows the COLA in payment, if that is before its start
+    rests_on: Mapping[str, Any] | None = None  # of a formula: the share of each source, such as pay; the rest is money
+
+    @property
+    def first_rising_age(self) -> Integers:
+        return self.start_age if self.rises_from is None else self.rises_from
+
+    @property
+    def is_revalued(self) -> bool:
+        """Whether it follows the revaluation of a career average during service."""
+        return self.form.is_pension and not self.on_pay if self.rests_on is None else "accrued_pension" in self.rests_on
 
     @property
     def weight(self) -> Any:
@@ -134,7 +145,7 @@ class Stream(NamedTuple):
         if self.indexed_until is not None:
             phases = [Phase(form.cola.compounding, awarded), Phase(NO_COLA, self.indexed_until)]
         if form.rises:
-            phases.append(Phase(form.cola.followed if form.simple else form.cola.compounding, self.start_age))
+            phases.append(Phase(form.cola.followed if form.simple else form.cola.compounding, self.first_rising_age))
         kept = [] if in_service is None else [Phase(in_service, awarded)]
         for phase, after in zip(phases, [*phases[1:], None], strict=True):
             # A simple COLA's surprises come on top of a pension that has none.
@@ -159,6 +170,8 @@ class Deferral(NamedTuple):
     covers_survivor: bool = True
     began: Integers | None = None  # the age at which it started, if that may be in the past
     share_raised: Floats | float = 1.0  # by a simple COLA, which passes over earlier rises
+    growth: float = 0.0  # until the start, if it is not indexed
+    elapsed: int = 0  # years since the valuation date, for a later entrant
 
     @property
     def indexed_until(self) -> Integers | None:
@@ -171,29 +184,43 @@ def annuity_streams(life: Life, cola: Cola, when: Deferral, amount: Floats | flo
     if cola.is_plain:
         yield Stream(rising, amount, when.starts, until)
         return
-    rises_from = np.clip(cola.last_level_age(when.starts if when.began is None else when.began), when.starts, SPAN - 1)
+    rises_from = cola.last_level_age(when.starts if when.began is None else when.began)
+    if cola.suspended:  # but not for the exits in the past that the entry age method imagines
+        rises_from = np.maximum(
+            rises_from, (when.cohort + cola.suspended - when.elapsed) * (when.starts >= when.cohort)
+        )
+    rises_from = np.clip(rises_from, when.starts, SPAN - 1)
     raised = amount * life.survives(when.cohort, when.starts, rises_from) * (when.share_raised if cola.simple else 1.0)
     yield from (Stream(rising.level(), amount, when.starts, until), Stream(rising.level(), -raised, rises_from, until))
     yield Stream(rising, raised, rises_from, until)
 
 
+def _at_start(life: Life, cola: Cola, when: Deferral) -> Floats | float:
+    """What is left of an award of 1 when the pension starts."""
+    if when.starts is when.awarded:
+        return 1.0
+    growth = cola.assumed if when.indexed else when.growth
+    grown = (1 + growth) ** (when.starts - when.awarded) if growth else 1.0
+    return grown * life.survives(when.cohort, when.awarded, when.starts)
+
+
 def pension_streams(couple: Couple, cola: Cola, when: Deferral, survivor_share: Floats | float) -> Iterator[Stream]:
-    """A pension of 1 at its award. The survivor's part is the spouse's annuity less that while both live."""
-    waiting_growth = cola.assumed if when.indexed else 0.0
-    deferred = when.starts is not when.awarded
-    grown = (1 + waiting_growth) ** (when.starts - when.awarded) if deferred and waiting_growth else 1.0
+    """A pension of 1 at its award."""
+    yield from annuity_streams(couple.member, cola, when, _at_start(couple.member, cola, when))
+    yield from survivor_streams(couple, cola, when, survivor_share)
 
-    def at_start(life: Life) -> Floats | float:
-        return grown * life.survives(when.cohort, when.awarded, when.starts) if deferred else 1.0
 
-    yield from annuity_streams(couple.member, cola, when, at_start(couple.member))
+def survivor_streams(couple: Couple, cola: Cola, when: Deferral, survivor_share: Floats | float) -> Iterator[Stream]:
+    """The spouse's annuity less that while both live."""
     if not np.any(survivor_share):
         return
+    waiting_growth, deferred = cola.assumed if when.indexed else when.growth, when.starts is not when.awarded
+    at_start = partial(_at_start, cola=cola, when=when)
     for life, share in ((couple.spouse, survivor_share), (couple.both, -survivor_share)):
         waiting = Form("annuity", life, waiting_growth, cola, rises=when.indexed)
         if not (when.covers_survivor and deferred):
             yield from annuity_streams(life, cola, when, share * at_start(couple.both))
-        elif (when.indexed or cola == NO_COLA) and cola.is_plain:
+        elif (when.indexed or (cola == NO_COLA and not when.growth)) and cola.is_plain:
             yield Stream(waiting, share, when.awarded)
         else:
             yield Stream(waiting, share, when.awarded)

@@ -14,8 +14,8 @@ from xlpension.base.arrays import Floats, Integers
 from xlpension.valuation.lives import Phase
 from xlpension.valuation.rules import SPAN, Cola
 
-# "as fixed" is a career average's layer. "evenly" is from today until the exit.
-Earned = Literal["already", "as fixed", "by formula", "evenly"]
+# "as fixed" is a career average's layer. "evenly" is from the reform until the exit. "as paid" leaves no rights.
+Earned = Literal["already", "as fixed", "by formula", "evenly", "as paid"]
 OWN_YEAR = -1  # in place of years of wages before a benefit is fixed, for one that is revalued by wages until then
 
 
@@ -26,6 +26,8 @@ class Link(NamedTuple):
     wage_years: int = 0  # 0 if it rests on a sum of money, or on pay before the valuation date
     earned: Earned = "already"
     earlier: tuple[Cola, ...] = ()  # of a switch: the COLAs that went before
+    earned_from: int = 0  # the year of the reform, for what is earned evenly
+    wages_until: int | None = None  # the year in which a later hard freeze fixes the pay
 
     @classmethod
     def of_switch(cls, phases: Sequence[Phase]) -> "Link":

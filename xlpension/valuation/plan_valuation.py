@@ -1,7 +1,7 @@
 """A plan's valued blocks put together: calibrated, added up, and replenished with entrants."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from xlpension.base.arrays import Floats
-from xlpension.valuation.entrants import Hiring, fill, until, valued_years
-from xlpension.valuation.ledger import IN_PAYMENT, STATUSES, YEARS, Block
+from xlpension.valuation.entrants import Hiring, Spacing, fill, until, valued_years
+from xlpension.valuation.ledger import IN_PAYMENT, SAVINGS, STATUSES, YEARS, Block
 from xlpension.valuation.lives import Discount, discount_factors
 from xlpension.valuation.pieces import Link, Pieces, reweighted
 from xlpension.valuation.rules import SPAN, Cola
@@ -129,7 +129,7 @@ class Valuation:
 
     blocks: Sequence[Block]  # of today's members
     entrant_blocks: Callable[[int], Sequence[Block]]  # of each group's entrant in a year of entry
-    entrant_step: int  # between the years of entry that are valued
+    entrant_spacing: Spacing
     factors: Mapping[str, Factors]  # by group
     discount: Discount
     method: str
@@ -138,12 +138,14 @@ class Valuation:
     valuation_year: int
     retirement_age: int
     death_rates: Floats | None  # (cohorts, ages) of healthy pensioners
+    pay_levels: Mapping[str, Floats] = field(default_factory=dict)  # by group and year, over what wage growth gives
 
     def under(self, method: str) -> "Valuation":
         return replace(self, method=method)
 
     def scaled(self, block: Block) -> Scaled:
-        return Scaled(block, self.factors.get(block.group, Factors()), self.method, self.unit, self.discount)
+        factors = Factors() if block.status == SAVINGS else self.factors.get(block.group, Factors())
+        return Scaled(block, factors, self.method, self.unit, self.discount)
 
     @cached_property
     def current(self) -> list[Scaled]:
@@ -166,8 +168,8 @@ class Valuation:
 
     def accrued_cash_flows(self) -> pd.DataFrame:
         """The benefits earned so far, on pay so far and with the assumed COLA, by year and today's status."""
-        flows = {status: np.zeros(SPAN) for status in STATUSES}
-        for part in self.current:
+        flows = {status: np.zeros(SPAN) for status in STATUSES if status != SAVINGS}
+        for part in (part for part in self.current if part.block.status in flows):
             flows[part.block.status] += part.accrued_benefits.sum(axis=1)
         return pd.DataFrame({"year": YEARS, **flows})
 
@@ -186,19 +188,26 @@ class Valuation:
         hiring, ahead = self.hiring, np.arange(years + 1)
         if hiring.mode == "closed":
             return
-        by_payroll, weights = hiring.mode == "payroll", valued_years(self.entrant_step, years)
+        by_payroll, weights = hiring.mode == "payroll", valued_years(self.entrant_spacing, years)
         followed, pay_level = ("payroll", 1.0) if by_payroll else ("actives", (1 + hiring.wage_growth) ** ahead)
         growth = (1 + (hiring.payroll_growth if by_payroll else hiring.head_count_growth)) ** ahead
         if by_payroll and hiring.payroll is not None:
             growth *= hiring.payroll / max(sum(block.opening_payroll for block in self.blocks), 1e-300)
+        joining = np.zeros(years + 1)
         for blocks in zip(*map(self.entrant_blocks, weights), strict=True):
             valued = dict(zip(weights, map(self.scaled, blocks), strict=True))
+            if blocks[0].status == SAVINGS:  # of the entrants just before
+                yield from ((part, joining * weights[year]) for year, part in valued.items())
+                continue
             staff = [part for part in self.current if part.block.group == blocks[0].group]
             present = until(sum((part.yearly[followed].sum(axis=1) for part in staff), np.zeros(SPAN)), years)
             # Those who leave at once are replaced too, so that the workforce does not depend on who does.
             opening = sum(part.block.opening_payroll for part in staff) / self.unit if by_payroll else present[0]
             per_entrant = {year: part.yearly[followed].sum(axis=1) for year, part in valued.items()}
+            if by_payroll and (levels := self.pay_levels.get(blocks[0].group)) is not None:
+                opening = opening * levels[np.minimum(ahead, levels.size - 1)] / levels[0]
             joining = fill(opening * growth - present, weights, per_entrant) * pay_level
+            joining[years + 1 if hiring.closes is None else hiring.closes :] = 0.0
             yield from ((part, joining * weights[year]) for year, part in valued.items())
 
     def yearly(self, years: int) -> pd.DataFrame:

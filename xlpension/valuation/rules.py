@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlpension.base.arrays import Floats, Integers
+from xlpension.valuation.formulas.benefit import Formulas
 
 LAST_AGE = 120
 SPAN = 132  # ages, years of service and years ahead; a spouse may outlive the member's last age by ten years
@@ -18,7 +19,7 @@ YOUNGEST_ENTRY = 14
 SEXES = ("male", "female")
 COST_METHODS = ("entry_age_normal", "projected_unit_credit", "unit_credit")
 TERMINATION_STOPS = ("with_retirement_rates", "at_eligibility", "at_unreduced", "never")
-CAUSES = ("retirement", "termination", "disability", "duty_disability", "death")
+CAUSES = ("retirement", "termination", "disability", "duty_disability", "death", "drop")
 
 
 class Cola(NamedTuple):
@@ -29,11 +30,12 @@ class Cola(NamedTuple):
     simple: bool = False  # each rise is a share of the pension as it started
     first_after: int = 1  # years from the start of the pension
     first_age: int = 0
+    suspended: int = 0  # years from the valuation date in which pensions in payment get no rise
 
     @property
     def is_plain(self) -> bool:
         """Whether it compounds from the start of the pension."""
-        return not self.simple and self.first_after == 1 and not self.first_age
+        return not self.simple and self.first_after == 1 and not self.first_age and not self.suspended
 
     @property
     def followed(self) -> "Cola":
@@ -68,6 +70,14 @@ class DeathInService(NamedTuple):
     pay_share: float
     pension_service: int | None  # None: only members who could have retired leave a pension
     pays_both: bool  # otherwise the more valuable of the lump sum and the pension
+
+
+class Drop(NamedTuple):
+    """A deferred retirement option: the pension first fills an account."""
+
+    years: int = 0
+    share: float = 1.0  # of the pension, that is credited
+    interest: float = 0.0
 
 
 class Proration(NamedTuple):
@@ -114,7 +124,33 @@ class Tier:
     disability: Mapping[str, Disability]  # by cause
     death: DeathInService
     attributed_by_formula: bool = False  # projected unit credit follows the formula, rather than a straight line
-    follows_later_pay: bool = True  # otherwise pay and wages after the valuation date no longer raise the pension
+    follows_later_pay: bool = True  # otherwise pay and wages after the reform no longer raise the pension
+    formulas: Formulas | None = None  # if there are any, they give all the benefits
+    cola_on_first: float = np.inf  # of a pension as it starts
+    drop: Drop = Drop()
+    savings_rate: float = 0.0  # of pay, that employers put in a defined contribution account
+    only_saves: bool = False  # there is no pension, and members' contributions go to that account too
+    reform_year: int = 0  # from the valuation date; the "past" member rate and interest hold until then
+    threshold_year: int = 0  # likewise, for the growth of the offset and the cap
+    elapsed: int = 0  # for a later entrant, the years from the valuation date to his today
+    wage_level: float = 1.0  # and the wages of that day, since he is valued in those of year 0
+
+    @property
+    def until_reform(self) -> int:
+        return max(self.reform_year - self.elapsed, 0)
+
+    @property
+    def accrues_by_formula(self) -> bool:
+        return bool(self.formulas and self.formulas.accrued)
+
+    @property
+    def has_money(self) -> bool:
+        """Whether formulas or the COLA's limit put sums of money in the benefits."""
+        return bool(self.formulas and self.formulas.have_money) or bool(np.isfinite(self.cola_on_first))
+
+    @property
+    def saves(self) -> bool:
+        return self.only_saves or bool(self.savings_rate)
 
     @property
     def accrues_in_layers(self) -> bool:
@@ -124,7 +160,8 @@ class Tier:
     @property
     def wage_years(self) -> int:
         """The years before it is fixed whose wages a benefit follows."""
-        return self.follows_later_pay * (1 if self.career_average else self.averaging_years)
+        follows = self.follows_later_pay or self.reform_year > 0
+        return follows * (1 if self.career_average else self.averaging_years)
 
     @property
     def has_unlinked_thresholds(self) -> bool:
@@ -132,7 +169,7 @@ class Tier:
 
     @property
     def is_frozen(self) -> bool:
-        return not self.accrual.any()
+        return not (self.accrual.any() or self.accrues_by_formula)
 
     @cached_property
     def uncapped_share(self) -> Floats:
@@ -152,7 +189,7 @@ class Tier:
     @cached_property
     def first_age_alike(self) -> Integers:
         """For each age of retirement, the first that gives the same pension for the same service and pay."""
-        if self.career_average or self.accrual_is_marginal:
+        if self.career_average or self.accrual_is_marginal or self.accrues_by_formula:
             return np.zeros(SPAN, np.int64)
         differs = np.append(False, (self.accrual[1:] != self.accrual[:-1]).any(axis=1))
         return np.maximum.accumulate(differs * np.arange(SPAN))
@@ -180,10 +217,15 @@ class Rates:
     first_retirement: Floats  # in the first year in which the pension is unreduced
     later_retirement: Floats
     last_age: int  # everyone has left by then
+    drop: Floats | None = None  # of entering a DROP, for those with an unreduced pension
+    extra_rises: tuple[
+        tuple[int, float], ...
+    ] = ()  # years from the valuation date, with what their pay rise has on top
 
     def retiring_later(self, years: int) -> "Rates":
         moved = ("reduced_retirement", "first_retirement", "later_retirement")
         grids: dict[str, Any] = {name: later_by(getattr(self, name), years) for name in moved}
+        grids["drop"] = None if self.drop is None else later_by(self.drop, years)
         return replace(self, last_age=min(self.last_age + max(years, 0), LAST_AGE), **grids)
 
 

@@ -20,6 +20,7 @@ LADDER = "surprises in revaluation, under a ladder, in values"
 WAGES = "wage surprises"
 WAGES_AT_CAP = "wage surprises, with a lagging cap or offset"
 WAGES_IN_UNIT_CREDIT = "wage surprises in a unit credit normal cost"
+BENDS = "wage surprises, where a formula bends"
 # The largest error that each may cause. A figure that several reach is allowed the sum.
 ALLOWED = {
     "none": 1e-8,
@@ -32,6 +33,7 @@ ALLOWED = {
     REVALUATION: 1.2e-2,
     WAGES: 1e-2,
     WAGES_AT_CAP: 1.3e-2,
+    BENDS: 2e-2,
     CHOICE: 3e-2,
     LADDER: 5e-2,
     WAGES_IN_UNIT_CREDIT: 7e-2,
@@ -154,17 +156,21 @@ def _approximations_on_path(fund, outlooks):
     if any(map(fund.choices_move, outlooks)):
         yield CHOICE
     lagging = any(each.threshold_growth != plan.before.wage_growth for each in rules if each.pay_cap or each.pay_offset)
-    if plan.entrants != "closed" and (plan.improvement or any(each.death_lump_sum for each in rules)):
+    hires = plan.entrants != "closed" or plan.reform_year
+    has_money = any(each.benefit_set or each.cola_on_first for each in rules)
+    if hires and (plan.improvement or any(each.death_lump_sum for each in rules)):
         yield ENTRANTS
-    if plan.entrants != "closed" and lagging:
+    if hires and (lagging or has_money):
         yield ENTRANTS_AT_CAP
     if plan.discounting == "market":
         yield CURVE
     revalued = [each for each in rules if each.formula == "career_average" and each.revaluation == "cola"]
-    if _has_cola_surprises(fund, revalued):
+    if _has_cola_surprises(fund, revalued) or any(each.interest_credit_share for each in rules):
         yield REVALUATION
     if any(rate != plan.wage_growth for rate in fund.path.wage_growth):
         yield WAGES
+        if has_money:
+            yield BENDS
         if lagging:
             yield WAGES_AT_CAP
         on_later_pay = any(each.formula == "final_average" or each.revaluation == "wages" for each in rules)

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import combinations
 
 from tests.support.own_plans import OwnPlan
-from tests.support.plain_plan import experience
+from tests.support.plain_plan import experience, formulas
 from tests.support.plain_plan.path import Path
 from tests.support.plain_plan.plan import Former, Member, Plan
 from tests.support.plain_plan.projection import Books
@@ -140,9 +140,10 @@ class Case:
     neutral_wage_growth: float
 
     @classmethod
-    def of(cls, seed):
+    def of(cls, seed, provision=None):
+        """A provision's keys overrule those that were drawn."""
         rng, choices, values = random.Random(seed), _choices(seed), dict(_ALWAYS)
-        for keys in (_DETAILS, *(CHOICES[name][option] for name, option in choices.items())):
+        for keys in (_DETAILS, *(CHOICES[name][option] for name, option in choices.items()), provision or {}):
             values |= {key: rng.choice(given) if isinstance(given, list) else given for key, given in keys.items()}
         reform, second = values.pop("reform"), values.pop("second_tier", None)
         old, new = ("Old", "New") if second else ("", "")
@@ -174,6 +175,9 @@ class Case:
                 for key, rates in stress.items()
                 for year, rate in enumerate(rates, start=1)
             ],
+            **formulas.sheets({rules.get("benefit_set") for rules in (values, *reforms.values())}),
+            "drop_entry": [{"rate": experience.DROP_RATE}]
+            * any("drop_years" in own for own in (values, *reforms.values())),
             **experience.SHEETS,
             **experience.mortality_sheets(values.pop("improvement", 0.0)),
         }

@@ -8,6 +8,7 @@ Years count from the valuation date, and a cohort is named by its age on that da
     path        returns, inflation, wages and curves, and how much of them is known in a year
     payments    what an award of 1 pays in each year
     careers     one member's pay, pension, account and chances of leaving
+    formulas    benefits that the product gets as text on the sheet Benefits
     awards      what a member gets on leaving
     valuation   the cost methods
     workforce   entrants

@@ -46,6 +46,8 @@ def retirement(age, factor, factor_last_year):
     return 0.2 if factor_last_year == 1 else 0.35
 
 
+DROP_RATE = 0.25  # a year, for those with an unreduced pension in a tier that has a DROP
+
 SHEETS = {
     "eligibility": [{"min_points": 90}, {"min_age": 55, "min_service": 10, "reduction": 0.05}],
     "retirement": [

@@ -21,6 +21,7 @@ class Known(NamedTuple):
     inflation: tuple[float, ...] = ()
     wage_growth: tuple[float, ...] = ()
     funding_ratio: tuple[float, ...] = ()  # at the start of each
+    returns: tuple[float, ...] = ()
 
 
 def bond_price(curve, years):

@@ -47,6 +47,18 @@ class Rules:
     death_pay_multiple: float = 0.0
     death_pension_share: float = 0.0
     death_pension_service: int | None = None
+    cola_on_first: float | None = None
+    cola_bank: float | None = None
+    cola_suspended_years: int | None = None
+    pay_credit: float | None = None
+    interest_credit: float | None = None
+    interest_credit_share: float | None = None
+    assumed_interest_credit: float | None = None
+    employer_dc_rate: float | None = None
+    drop_years: int | None = None
+    drop_share: float = 1.0
+    drop_interest: float = 0.0
+    benefit_set: str | None = None
 
 
 RULE_KEYS = {each.name for each in fields(Rules)}
@@ -97,6 +109,8 @@ class Plan:
     entrants: str = "payroll"
     head_count_growth: float = 0.0
     reform_applies_to: str = "future_service"
+    reform_date: date | None = None
+    pay_rises: tuple[dict, ...] = ()
     pay_is_for: str = "valuation_date"
     retirement_timing: str = "middle"
     termination_timing: str = "middle"
@@ -139,6 +153,15 @@ class Plan:
     @property
     def before(self):
         return self.base or self
+
+    @property
+    def reform_year(self):
+        return self.reform_date.year - VALUATION_DATE.year if self.reform_date else 0
+
+    def general_rise(self, year):
+        """The factor into this year, before merit and surprises."""
+        known = {row["year"] - VALUATION_DATE.year: row["rise"] for row in self.pay_rises}
+        return 1 + known.get(year, self.before.wage_growth)
 
     def old_rules(self, tier):
         return self._rules[tier][0]

@@ -26,6 +26,8 @@ class Books:
         for rules in (plan.old_rules(member.tier), plan.new_rules(member.tier)):
             if rules.formula == "career_average" and rules.revaluation == "cola":
                 revaluations.append(_news(Cola.of(rules).so_far(known), Cola.of(rules).assumed(plan.inflation)))
+            if rules.interest_credit_share:
+                revaluations.append(known.returns)
         key = member._replace(count=1), from_entry, _news(known.wage_growth, plan.wage_growth), *revaluations
         if key not in self._prospects:
             self._prospects[key] = Prospects(plan, member, known, from_entry)
@@ -79,7 +81,7 @@ class Projection:
         smoothing, assets = Smoothing(self.plan), self.plan.market_assets
         for year in range(self.plan.years + 1):
             ratios = tuple(earlier["funding_ratio"] for earlier in self.years)
-            self.known = Known(path.inflation[:year], path.wage_growth[:year], ratios)
+            self.known = Known(path.inflation[:year], path.wage_growth[:year], ratios, path.returns[:year])
             basis = Basis(self.plan, self.known, Prices.of_valuation(self.plan, year))
             now = self._members_year(basis)
             now["assets"], now["actuarial_assets"] = assets, smoothing.value
@@ -106,7 +108,8 @@ class Projection:
             return [[type(form) for _, form in each.awards] for each in self.books.prospects(member, known).exits]
 
         return any(
-            choices(member, known) != choices(member._replace(joins=member.joins and 0), Known())
+            choices(member, known)
+            != choices(member._replace(joins=member.joins and min(member.joins, self.plan.reform_year)), Known())
             for member in self.members
         )
 
@@ -119,6 +122,7 @@ class Projection:
         for member in staff:
             prospects = self.books.prospects(member, basis.known)
             benefits[cohort(member)] += member.count * sum(basis.paid(each.awards) for each in prospects.exits)
+            benefits[cohort(member)] += member.count * prospects.savings(basis.year)
             contributions[cohort(member)] += member.count * prospects.contributions(basis.year)
             self._pay[cohort(member)] += member.count * prospects.pay(basis.year)
         now["benefits"], now["member_contributions"] = benefits.total(), contributions.total()

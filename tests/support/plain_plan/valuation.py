@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
+from tests.support.plain_plan import formulas
 from tests.support.plain_plan.awards import Service, services
 from tests.support.plain_plan.path import Known
 from tests.support.plain_plan.payments import payments
@@ -64,7 +65,11 @@ class Prospects:
 
     def contributions(self, year):
         k, career = year - self.career.entry_year, self.career
-        return self.working[k] * career.capped_pay[k] * career.rules.member_rate if k in self.working else 0.0
+        return self.working[k] * career.contribution(k) if k in self.working else 0.0
+
+    def savings(self, year):
+        k = year - self.career.entry_year
+        return self.working[k] * self.career.savings(k) if k in self.working else 0.0
 
     def value_of_pay(self, prices, first_year):
         """Past pay is projected back with the wage growth that is assumed now."""
@@ -92,7 +97,9 @@ def evenly(part, service, k):
         by_pension = at * (part.pension(at, at) + trace) / whole if whole else part.years(at)
         return by_pension if part.career.career_average else max(by_pension, at * part.share(at))
 
-    return 1.0 if part.career.frozen else years(service) / years(k)
+    if part.career.frozen:
+        return 1.0 if service >= part.now else service / min(k, part.now)
+    return years(service) / years(k)
 
 
 def by_formula(part, service, k):
@@ -105,27 +112,34 @@ def by_formula(part, service, k):
 def as_accrued(part, service, k):
     """Later rises in pay and wages are not yet earned. Revaluation by the COLA or at a fixed rate is."""
     career, share = part.career, by_formula(part, service, k)
+    if career.rules.benefit_set in formulas.ACCRUED and not career.career_average:
+        return part.pension(service, service) / part.pension(k, k) if part.pension(k, k) else share
     if not career.career_average:
-        return share * career.average_pay(service) / career.average_pay(k) if _follows_pay(part, k) else share
-    if part.rules.revaluation != "wages" or career.frozen:
+        return share * career.final_pay(service) / career.final_pay(k) if career.pension(k, k) else share
+    if part.rules.revaluation != "wages" or part.rules.formula == "cash_balance":
         return share
     return share * career.revalued[service] * (1 + part.rules.revaluation_rate) ** (k - service) / career.revalued[k]
 
 
-def _follows_pay(part, k):
-    return part.career.pension(k, k) and not part.career.frozen
-
-
 def earned(attribution, leaving, year, value, gain):
-    """Of an exit's `value`. A reform's `gain` on past service is earned evenly from today on."""
+    """Of an exit's `value`. A reform's `gain` on past service is earned evenly from its date on."""
     part, k, service = leaving.part, leaving.k, year - leaving.part.career.entry_year
     if service >= k or not (value or gain):
         return value
-    return (value - gain) * attribution(part, service, k) + gain * (service - part.now) / (k - part.now)
+    return (value - gain) * attribution(part, service, k) + (
+        service > part.now and gain * (service - part.now) / (k - part.now)
+    )
 
 
 def costs(prospects, basis, method, rate):
     """The value of benefits, the liability, and the normal cost at mid-year. Only entry age reads its `rate`."""
+    value, liability, normal_cost = _pension_costs(prospects, basis, method, rate)
+    later = (prospects.career.entry_year + k for k in prospects.working)
+    saved = sum(prospects.savings(year) * basis.prices.of_year(year) for year in later if year >= basis.year)
+    return value + saved, liability, normal_cost + prospects.savings(basis.year)
+
+
+def _pension_costs(prospects, basis, method, rate):
     year, values = basis.year, [basis.value(each.awards) for each in prospects.exits]
     if method == "entry_age_normal":
         return sum(values), sum(values) - rate * prospects.value_of_pay(basis.prices, year), rate * prospects.pay(year)

@@ -1,6 +1,7 @@
 """What each generation gets and pays on a path without risk, at market prices."""
 
 from collections import Counter
+from dataclasses import replace
 
 from tests.support.plain_plan.path import FUTURE, Known, Path, Prices, bond_price
 from tests.support.plain_plan.projection import cohort
@@ -18,7 +19,8 @@ def neutral_path(plan, inflation, wage_growth):
 def after_the_horizon(fund):
     """The last year's growth and the closing funding ratio hold for ever."""
     last = fund.known.inflation[-1], fund.known.wage_growth[-1], fund.years[-1]["funding_ratio"]
-    return Known(*(past + (rate,) * (FUTURE - len(past)) for past, rate in zip(fund.known, last, strict=True)))
+    held = (past + (rate,) * (FUTURE - len(past)) for past, rate in zip(fund.known[:3], last, strict=True))
+    return Known(*held, neutral_path(replace(fund.plan, years=FUTURE), 0, 0).returns)
 
 
 def generational_values(fund):

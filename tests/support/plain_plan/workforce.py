@@ -10,10 +10,10 @@ def workforce(plan, path):
     staff = [(member, Prospects(plan, member, known)) for member in plan.members]
     payroll = sum(m.count * Prospects(plan.before, m, Known()).career.pay[m.service] for m in plan.members)
     heads = sum(member.count for member in plan.members)
-    for year in range(0 if plan.entrants == "closed" else plan.years + 1):
+    for year in range(plan.reform_year if plan.entrants == "closed" else plan.years + 1):
         entrant = plan.entrant._replace(joins=year)
         new = Prospects(plan, entrant, known)
-        if plan.entrants == "payroll":
+        if (plan.before if plan.entrants == "closed" else plan).entrants == "payroll":
             count = (payroll - sum(member.count * each.pay(year) for member, each in staff)) / new.pay(year)
         else:
             count = heads - sum(m.count * each.active.get(year - each.career.entry_year, 0.0) for m, each in staff)
@@ -21,5 +21,6 @@ def workforce(plan, path):
             staff.append((entrant._replace(count=count), new))
         # The target has the base plan's margin over wages, and follows the path's wages.
         payroll *= (1 + plan.payroll_growth) * (1 + new.career.wage_growth(year)) / (1 + plan.before.wage_growth)
+        payroll *= plan.general_rise(year + 1) / (1 + plan.before.wage_growth)
         heads *= 1 + plan.head_count_growth
     return [member for member, _ in staff]

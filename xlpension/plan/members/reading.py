@@ -166,7 +166,11 @@ def cell_numbers(frame: pd.DataFrame, breaks: tuple[float, ...]) -> np.ndarray:
 
 
 def _alike(frame: pd.DataFrame, breaks: tuple[float, ...]) -> DataFrameGroupBy:
+    """Negative breaks are those of pensions."""
     full_time_pay = frame["pay"].to_numpy(float) / np.maximum(frame["full_time"].to_numpy(float), 1e-300)
+    if breaks and breaks[0] < 0:
+        pension = frame["pension"].astype(float).fillna(0.0) / frame["members"].clip(lower=1e-300)
+        full_time_pay = np.where(frame["status"] == "active", full_time_pay, -pension.to_numpy(float))
     # The margin keeps pay that is exactly on a break on the same side of it when it is pooled a second time.
     alike = frame.assign(
         has_pension=frame["pension"].notna(), level=np.searchsorted(breaks, full_time_pay * (1 - 1e-9))

@@ -7,22 +7,24 @@ from typing import Any, cast
 import numpy as np
 
 from xlpension.base.arrays import Floats
-from xlpension.base.errors import InputWarning, Location, Problems
+from xlpension.base.errors import InputError, InputWarning, Location, Problems
 from xlpension.fund.indexation import IndexationRule
 from xlpension.inputs.assumptions import Assumptions, Entry, Inputs
 from xlpension.inputs.cells import plain
 from xlpension.plan.assumptions import BenefitRules, PlanAssumptions
-from xlpension.plan.design import Growth
+from xlpension.plan.design import DAYS_A_YEAR, Growth
 from xlpension.plan.names import Names, Tiers
+from xlpension.plan.provisions.benefit_sheet import BenefitSheet
 from xlpension.plan.rates.rate_grids import RateGrids, Scope
-from xlpension.valuation.rules import NO_COLA, SPAN, Cola, DeathInService, Disability, Proration, Tier, later_by
+from xlpension.valuation.rules import NO_COLA, SPAN, Cola, DeathInService, Disability, Drop, Proration, Tier, later_by
 
 Changes = Mapping[str, Any]  # values for some benefit keys
 
 _PRORATION_STEPS = 8
 _NOWHERE = Location("")
 _AGE, _SERVICE = np.arange(SPAN)[:, None], np.arange(SPAN)
-_DAYS_A_YEAR = 365.25
+_EARNED_YEARLY = ("career_average", "cash_balance")
+ACCOUNT_FORMULAS = ("cash_balance", "defined_contribution")
 
 
 def rules_of(values: Changes) -> BenefitRules:
@@ -53,7 +55,8 @@ def cola_of(rules: BenefitRules, inflation: float, part: float = 1.0) -> Cola:
     """The COLA, or a part of it."""
     if rules.cola == "none" or not part:
         return NO_COLA
-    shape = not rules.cola_compounds, rules.cola_first_after, rules.cola_first_age or 0
+    shape: tuple[Any, ...] = not rules.cola_compounds, rules.cola_first_after, rules.cola_first_age or 0
+    shape = (*shape, rules.cola_suspended_years or 0)
     if rules.cola == "fixed":
         return Cola(part * (rules.cola_rate or 0.0), None, *shape)
     share, floor = rules.cola_share, -math.inf if rules.cola_floor is None else rules.cola_floor
@@ -62,10 +65,21 @@ def cola_of(rules: BenefitRules, inflation: float, part: float = 1.0) -> Cola:
         inflation_share=part * share, deflation_share=part * share, floor=part * floor, cap=part * cap
     )
     assumed = min(max(share * inflation, floor), cap)
+    if rules.cola == "inflation" and rules.cola_bank is not None and rules.cola_cap is not None:
+        rule = rule._replace(bank=part * rules.cola_bank)
     if rules.cola == "conditional":
         rule = rule._replace(ladder_bottom=rules.cola_ladder_bottom, ladder_top=rules.cola_ladder_top, ladder_limit=1.0)
         assumed = max(floor, 0.0)
     return Cola(part * (assumed if rules.assumed_cola is None else rules.assumed_cola), rule, *shape)
+
+
+def _interest_credit(rules: BenefitRules) -> Cola:
+    """What a cash balance follows."""
+    floor, share = rules.interest_credit or 0.0, rules.interest_credit_share
+    if not share:
+        return Cola(floor)
+    rule = IndexationRule(floor * (1 - share), share, share, floor, on_return=1.0)
+    return Cola(rules.assumed_interest_credit or 0.0, rule)
 
 
 def indexation_rule(cola: Cola) -> IndexationRule:
@@ -75,6 +89,7 @@ def indexation_rule(cola: Cola) -> IndexationRule:
 class RuleBook:
     def __init__(self, inputs: Inputs[PlanAssumptions], tiers: Tiers) -> None:
         problems, self._valuation_date = Problems(), inputs.base.valuation_date
+        self._tiers = tiers.by_name
         self._read_eligibility(inputs, tiers, problems)
         steps = inputs.table("accrual_steps")
         self._step_tiers = tiers.names.column(steps, "tier", problems)
@@ -85,6 +100,10 @@ class RuleBook:
             if len({steps["applies_to"][row] == "these_years" for row in rows}) > 1:
                 cause = f"The steps of tier {tier} apply partly to all service and partly to their own years."
                 problems.add(steps.where(rows[-1], "applies_to"), cause, "Use one kind for a tier.")
+        try:
+            self.benefits = BenefitSheet(inputs, tiers)
+        except InputError as error:
+            problems.include(error)
         problems.raise_if_any()
 
     @property
@@ -132,12 +151,12 @@ class RuleBook:
 
     def proration(self, rules: BenefitRules, inflation: float) -> Proration:
         until, parts = rules.cola_service_before, np.linspace(0, 1, _PRORATION_STEPS + 1).tolist()
-        years = (until - self._valuation_date).days / _DAYS_A_YEAR if until else math.inf
+        years = (until - self._valuation_date).days / DAYS_A_YEAR if until else math.inf
         return Proration(tuple(cola_of(rules, inflation, part) for part in parts), years)
 
     def tier(self, name: str, rules: BenefitRules, changes: Changes, assumed: Growth, past: Growth) -> Tier:
         """The tier with a reform's `changes`, if there are any."""
-        new, steps = reformed(rules, changes), self._steps.given([""], name)[0]
+        new, (steps, rows) = reformed(rules, changes), self._steps.given([""], name)
         later = new.retirement_age - rules.retirement_age
         factor = self._retirement_factor(name, rules_of({**new, "retirement_age": rules.retirement_age}))
         marginal = any(self._steps.table["applies_to"][row] == "these_years" for row in self._step_rows(name))
@@ -145,14 +164,23 @@ class RuleBook:
             steps = later_by(steps, later)
         proration = self.proration(new, assumed.inflation)
         deferred_from = new.deferred_start_age or 0
+        accrual = np.where(np.isnan(steps), new.accrual_rate, steps * step_scale(rules, changes))
+        if new.formula in ACCOUNT_FORMULAS:  # steps that were made for a pension are no pay credits
+            own = [row for row in self._step_rows(name) if self._step_tiers[row] or len(self._tiers) == 1]
+            graded = np.isin(rows, own) & (rules.formula == new.formula)
+            scale = (new.pay_credit or 0.0) / rules.pay_credit if rules.pay_credit else 1.0
+            accrual = np.where(graded, steps * scale, new.pay_credit or 0.0) * (new.formula == "cash_balance")
+        if new.formula == "defined_contribution":
+            new = rules_of({**new, "pay_offset": 0.0, "pay_cap": None})
         return Tier(
             deferred_from=deferred_from + (later if deferred_from and "deferred_start_age" not in changes else 0),
-            accrual=np.where(np.isnan(steps), new.accrual_rate, steps * step_scale(rules, changes)),
+            accrual=accrual,
+            formulas=self.benefits.formulas(name, new, new.formula == rules.formula),
             accrual_is_marginal=marginal,
             retirement_factor=later_by(factor, later),
             past_member_rate=rules.member_rate,
             past_credited_interest=rules.credited_interest,
-            past_revaluation=_revaluation(rules, past) * (new.formula == "career_average"),
+            past_revaluation=_revaluation(rules, past) * (new.formula in _EARNED_YEARLY),
             prorations=(proration, proration) if new.cola_service_before else None,
             **_thresholds(rules, new, assumed, past),
             **_plain_terms(new, assumed),
@@ -160,6 +188,8 @@ class RuleBook:
 
 
 def _revaluation(rules: BenefitRules, growth: Growth) -> float:
+    if rules.formula == "cash_balance":
+        return _interest_credit(rules).assumed
     followed = {"cola": cola_of(rules, growth.inflation).assumed, "wages": growth.wages, "fixed": 0.0}
     return float(followed[rules.revaluation] + rules.revaluation_rate)
 
@@ -179,7 +209,10 @@ def _thresholds(old: BenefitRules, new: BenefitRules, assumed: Growth, past: Gro
 
 def _plain_terms(rules: BenefitRules, assumed: Growth) -> dict[str, Any]:
     """The fields of a Tier that need no table."""
-    cola, career_average = cola_of(rules, assumed.inflation), rules.formula == "career_average"
+    cola, career_average = cola_of(rules, assumed.inflation), rules.formula in _EARNED_YEARLY
+    in_service = cola.compounding if rules.revaluation == "cola" else NO_COLA
+    if rules.formula == "cash_balance":
+        rules, in_service = rules_of({**rules, "revaluation": "fixed"}), _interest_credit(rules).followed
     revaluation = career_average * _revaluation(rules, assumed)
     death_keys = (
         "pay_multiple",
@@ -202,7 +235,13 @@ def _plain_terms(rules: BenefitRules, assumed: Growth) -> dict[str, Any]:
         "revaluation": revaluation,
         "revalued_with_wages": rules.revaluation == "wages",
         "revaluation_without_wages": revaluation - assumed.wages * (career_average and rules.revaluation == "wages"),
-        "revaluation_cola": cola.compounding if rules.revaluation == "cola" else NO_COLA,
+        "revaluation_cola": in_service,
+        "cola_on_first": (cola != NO_COLA and rules.cola_on_first) or math.inf,
+        "drop": Drop(
+            rules.drop_years or 0, 1.0 if rules.drop_share is None else rules.drop_share, rules.drop_interest or 0.0
+        ),
+        "savings_rate": rules.employer_dc_rate or 0.0,
+        "only_saves": rules.formula == "defined_contribution",
         "wage_index": Cola(assumed.wages, IndexationRule(wage_share=1.0)),
         "cola": cola,
         "disability": {cause: Disability(rules[f"{cause}_service"], rules[f"{cause}_minimum"]) for cause in causes},

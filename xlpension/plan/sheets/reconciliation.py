@@ -20,6 +20,7 @@ STATUS_LABELS = {
     "disabled": "Disabled members",
     "survivor": "Survivors",
     "death_benefit": "Lump sums at death",
+    "defined_contribution": "Defined contributions",
 }
 _LIMIT = 1e-9
 

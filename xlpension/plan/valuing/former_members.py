@@ -117,14 +117,21 @@ def _pensions(valuer: Valuer, design: Design, alike: FormerMembers, solved_share
 
 
 def _awarded(
-    valuer: Valuer, design: Design, alike: FormerMembers, pensions: Pensions
+    valuer: Valuer, design: Design, alike: FormerMembers, pensions: Pensions, limited: bool = True
 ) -> tuple[list[Stream], list[Stream]]:
     """The pensions, and the lump sums at death."""
     changes = design.changes_for(alike.tier) if design.applies_to == "all_service" else {}
     changes = {key: value for key, value in changes.items() if key in (*COLA_KEYS, "death_lump_sum")}
     rules = with_own_cola(valuer.rules(design, alike.tier), alike.own_cola)
-    so_far, cola = cola_of(rules, design.past.inflation), cola_of(reformed(rules, changes), design.inflation)
+    new = reformed(rules, changes)
+    so_far, cola = cola_of(rules, design.past.inflation), cola_of(new, design.inflation)
     pensions = pensions._replace(share_raised=so_far.share_raised(pensions.start_age, pensions.age))
+    if new.cola_on_first and limited:
+        # A limit that has always held has had the rises since the pension started. A new one is in today's money.
+        rises = np.maximum(pensions.age - so_far.last_level_age(pensions.start_age), 0)
+        grown = 1 / pensions.share_raised if so_far.simple else (1 + so_far.assumed) ** rises
+        most = new.cola_on_first * alike.cells["members"] * (grown if rules.cola_on_first or so_far.simple else 1.0)
+        pensions = pensions._replace(most_with_cola=most)
     tier = valuer.tier(design, alike.tier, tuple(changes.items()))
     lives = valuer.death_rates.lives(alike.group, alike.sex, design.mortality_factor, 0)
     covered = tier.death_lump_sum and alike.status != "survivor"
@@ -143,19 +150,27 @@ def former_streams(
         return
     if as_value.any():
         # They get the deferred pension that has their value, so that it moves with the discount rate like any other.
-        unit = _pensions(official.valuer, official.design, alike, None)._replace(pension=np.ones(amount.size))
-        streams, prices = (
-            _awarded(official.valuer, official.design, alike, unit)[0],
-            official.valuer.prices(official.discount),
-        )
-        worth = np.sum([prices.value(stream, unit.age) for stream in streams], axis=0)
-        pensions = pensions._replace(
-            pension=np.where(as_value, amount / worth, pensions.pension), members=pensions.members * ~as_value
-        )
+        pension = np.where(as_value, _pension_worth(amount, alike, official), pensions.pension)
+        pensions = pensions._replace(pension=pension, members=pensions.members * ~as_value)
     awarded, lump_sums = _awarded(valuer, design, alike, pensions)
     yield alike.status, awarded
     if lump_sums:
         yield "deferred" if alike.status == "deferred" else "death_benefit", lump_sums
+
+
+def _pension_worth(amount: Floats, alike: FormerMembers, official: OfficialBasis) -> Floats:
+    valuer, design, prices = official.valuer, official.design, official.valuer.prices(official.discount)
+    unit = _pensions(valuer, design, alike, None)._replace(pension=np.ones(amount.size))
+
+    def worth(most_with_cola: float) -> Floats:
+        streams = _awarded(valuer, design, alike, unit._replace(most_with_cola=most_with_cola), limited=False)[0]
+        return np.sum([prices.value(stream, unit.age) for stream in streams], axis=0)
+
+    raised = worth(np.inf)
+    if not (limit := valuer.rules(design, alike.tier).cola_on_first):
+        return amount / raised
+    first = np.minimum(amount / raised, limit * unit.members)
+    return first + (amount - first * raised) / worth(0.0)
 
 
 def _given_blocks(valuer: Valuer, design: Design, discount: Discount, official: OfficialBasis) -> Iterator[Block]:

@@ -66,9 +66,10 @@ class Valuations:
         in_layers = valuer.accrues_in_layers(design)
         factors = {group: own._replace(accrued_only=own.accrued_only and in_layers) for group, own in held.factors}
         death_rates = valuer.pensioners_death_rates(design)
-        entrants = partial(valuer.entrant_blocks, design, discount), valuer.entrant_step(design)
+        entrants = partial(valuer.entrant_blocks, design, discount), valuer.entrant_spacing(design)
         today = valuer.valuation_year, dict(design.rules)["retirement_age"]
-        return Valuation(blocks, *entrants, factors, discount, method, hiring, self._unit, *today, death_rates)
+        levels = valuer.pay_levels(design)
+        return Valuation(blocks, *entrants, factors, discount, method, hiring, self._unit, *today, death_rates, levels)
 
     def _calibration(self, basis: Basis, mode: str) -> Calibration:
         def valued(shares: Shares, factors: Mapping[str, Factors]) -> Valuation:

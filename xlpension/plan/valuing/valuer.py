@@ -26,18 +26,26 @@ from xlpension.plan.members.reading import (
     scaled_to_totals,
 )
 from xlpension.plan.names import Groups, Tiers, hire_days, valuation_year
-from xlpension.plan.provisions.benefit_rules import RuleBook, reformed, rules_of
+from xlpension.plan.provisions.benefit_rules import ACCOUNT_FORMULAS, RuleBook, reformed, rules_of
+from xlpension.plan.provisions.drop_and_pay import DropRates, PayRises
 from xlpension.plan.rates.death_rates import DeathRates
 from xlpension.plan.rates.decrements import Decrements
 from xlpension.valuation.benefits.actives import Part, Terms, add_actives, parts_of
 from xlpension.valuation.benefits.careers import Cells, Timing
+from xlpension.valuation.benefits.savings import savings_block
+from xlpension.valuation.entrants import Spacing
 from xlpension.valuation.ledger import Block, Ledger
 from xlpension.valuation.lives import Discount, Prices
-from xlpension.valuation.rules import SEXES, Tier
+from xlpension.valuation.rules import SEXES, Rates, Tier
 
 _KEPT = 16
-# Years between the entrants that are valued: where only their lives differ, and where an offset or a cap lags wages.
-_STEP, _STEP_WITH_THRESHOLDS = 30, 5
+# Years between the entrants that are valued: where only their lives differ, and where sums of money lag wages.
+_STEP, _STEP_WITH_MONEY = 30, 5
+# A formula with sums of money may bend at any pay, and a COLA's limit bends at its own level.
+_ANY_PAY, _NEAR_LIMIT = (
+    tuple((1000 * 1.15 ** np.arange(100)).round().tolist()),
+    (1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0, 2.5),
+)
 
 
 class Share(NamedTuple):
@@ -71,6 +79,10 @@ class Valuer:
         problems, groups, tiers = Problems(), self.groups, self.tiers
         with collecting(problems):
             self.rule_book = RuleBook(inputs, tiers)
+        with collecting(problems):
+            self.drop_rates = DropRates(inputs, groups, tiers)
+        with collecting(problems):
+            self.pay_rises = PayRises(inputs, groups)
         decrements = None
         with collecting(problems):
             self.decrements = decrements = Decrements(inputs, groups, tiers)
@@ -98,11 +110,22 @@ class Valuer:
     def _tier(self, design: Design, name: str, changes: tuple[tuple[str, object], ...] = ()) -> Tier:
         assumed = Growth(design.inflation, design.wage_growth)
         tier = self.rule_book.tier(name, self.rules(design, name), dict(changes), assumed, design.past)
-        return replace(tier, attributed_by_formula=design.attribution == "by_formula")
+        year, by_formula = design.reform_year, design.attribution == "by_formula"
+        new_growth = dict(changes).get("threshold_growth", tier.past_threshold_growth) != tier.past_threshold_growth
+        return replace(tier, attributed_by_formula=by_formula, reform_year=year, threshold_year=year * new_growth)
+
+    def all_tiers(self, design: Design) -> list[Tier]:
+        """Before and after the reform."""
+        changed = [(name, tuple(design.changes_for(name).items())) for name in self.tiers.by_name]
+        return [self.tier(design, name, own) for name, changes in changed for own in dict.fromkeys(((), changes))]
 
     def pay_breaks(self, design: Design) -> tuple[float, ...]:
+        """The levels of pay, and below zero those of pensions, across which members are not pooled."""
         rules = self.all_rules(design)
-        return pay_breaks((each.pay_offset for each in rules), (each.pay_cap for each in rules))
+        breaks = {*pay_breaks((each.pay_offset for each in rules), (each.pay_cap for each in rules))}
+        limits = [each.cola_on_first for each in (*rules, self.rules(design, "")) if each.cola_on_first]
+        breaks |= {-limit * multiple for limit in limits for multiple in _NEAR_LIMIT}
+        return tuple(sorted(breaks.union(_ANY_PAY * any(tier.has_money for tier in self.all_tiers(design)))))
 
     def shares(self, design: Design) -> list[Share]:
         reaches_them = design.applies_to != "new_entrants"
@@ -114,26 +137,43 @@ class Valuer:
         cells = scaled_to_totals(pooled(self.members.frame, breaks), self.groups)
         return [Share(*share) for share in by_part_and_sex(cells, self.groups)]
 
-    def entrant_tier(self, design: Design, group: str) -> str:
-        """NO_NAME if the group has no open tier."""
-        chosen = [name for name in self.tiers.open_to(group) if plain(name) in design.entrant_tiers]
-        return chosen[0] if chosen else self.tiers.still_open(group) or self.todays_tier(group)
+    def entrant_tier(self, design: Design, group: str, year: int | None = None) -> str:
+        """Of those who join in this year, or after any reform. NO_NAME if the group has no open tier."""
+
+        def chosen(names: tuple[str, ...]) -> str:
+            named = [name for name in self.tiers.open_to(group) if plain(name) in names]
+            return named[0] if named else self.tiers.still_open(group) or self.todays_tier(group)
+
+        last = chosen(design.entrant_tiers)
+        if year is None or year >= design.reform_year or not last:
+            return last
+        usual = chosen(design.base_entrant_tiers)
+        return (usual if year >= design.base_reform_year else self.todays_tier(group)) or usual or last
 
     def todays_tier(self, group: str) -> str:
         """That of a member who is hired on the valuation date, or NO_NAME."""
         return str(self.tiers.of_hires([group], self._first_hire)[0])
 
+    def _rates(self, design: Design, group: str, tier: str, sex: str) -> Rates:
+        rates = self.pay_rises.added_to(self.decrements.rates(group, tier, sex, design), group, design.past.wages)
+        return replace(rates, drop=self.drop_rates.of(group, tier, sex))
+
     def terms(self, design: Design, group: str, tier: str, sex: str, are_entrants: bool) -> list[Terms]:
-        rates = self.decrements.rates(group, tier, sex, design)
+        """Those who join before a reform starts do not count as entrants."""
+        rates = self._rates(design, group, tier, sex)
         changes = design.changes_for(tier) if are_entrants or design.applies_to != "new_entrants" else {}
         old, new = self.tier(design, tier), self.tier(design, tier, tuple(changes.items()))
         new_rates = rates.retiring_later(new.retirement_age - old.retirement_age)
         if are_entrants or design.applies_to == "all_service" or not changes:
             return [Terms(new, new_rates)]
         contributions = tuple(item for item in changes.items() if item[0] == "member_rate")
-        moves_the_past = new.member_rate != old.member_rate and bool(old.refunds or old.death.account_multiple)
+        formulas = {self.rules(design, tier).formula, changes.get("formula")} - {None}
+        if len(formulas) > 1 and formulas & set(ACCOUNT_FORMULAS):  # members' contributions go to the new plan
+            contributions = (("member_rate", 0.0),)
+        refunded = "account" in old.formulas.names if old.formulas else old.refunds or old.death.account_multiple
+        moves_the_past = self.tier(design, tier, contributions).member_rate != old.member_rate and bool(refunded)
         unlinked = design.applies_to == "future_service_and_pay"
-        if len(changes) == len(contributions) and not unlinked:
+        if changes.keys() == {"member_rate"} and not unlinked:
             return [Terms(new, rates, accrued_under=old if moves_the_past else None)]
         past = replace(self.tier(design, tier, contributions), follows_later_pay=not unlinked)
         if old.prorations or new.prorations:
@@ -141,7 +181,9 @@ class Valuer:
             before, after = (self.rule_book.proration(r, design.inflation) for r in (rules, reformed(rules, changes)))
             past, new = (replace(each, prorations=(before, after)) for each in (past, new))
             moves_the_past |= past.prorations != old.prorations
-        if new.is_frozen and past.career_average:  # no later service is left to spread it over
+        if (
+            new.is_frozen and past.career_average and not design.reform_year
+        ):  # no later service is left to spread it over
             past, old = (replace(each, attributed_by_formula=True) for each in (past, old))
         accrued_under = old if moves_the_past and not unlinked else None
         return [Terms(past, rates, "past", accrued_under), Terms(new, new_rates, "future")]
@@ -152,24 +194,31 @@ class Valuer:
 
     def _entrant_blocks(self, design: Design, discount: Discount, year: int) -> list[Block]:
         """One entrant of each group who joins in this year, in the wages of year 0."""
-        return self._blocks(design, discount, self._all_entrant_cells(design), year)
+        return self._blocks(design, discount, self._all_entrant_cells(design, year), year)
 
-    def entrant_step(self, design: Design) -> int:
-        """The years between the entrants that are valued."""
+    def entrant_spacing(self, design: Design) -> Spacing:
         names = {name for group in self.entrants if (name := self.entrant_tier(design, group))}
         tiers = [self.tier(design, name, tuple(design.changes_for(name).items())) for name in names]
         thresholds = [tier for tier in tiers if tier.pay_offset or np.isfinite(tier.pay_cap)]
         lagging = any(abs(tier.threshold_growth - design.wage_growth) > 1e-3 for tier in thresholds)
-        return _STEP_WITH_THRESHOLDS if lagging else _STEP
+        formulas = [tier.formulas for tier in tiers if tier.formulas]
+        lagging |= any(tier.has_money for tier in tiers) or any("year" in each.names for each in formulas)
+        dates = [design.reform_year, self.pay_rises.last_year, *(tier.cola.suspended for tier in tiers)]
+        return Spacing(_STEP_WITH_MONEY if lagging else _STEP, max([*dates, *(each.years_named for each in formulas)]))
+
+    def pay_levels(self, design: Design) -> dict[str, Floats]:
+        return {group: self.pay_rises.levels(group, design.past.wages) for group in self.entrants}
 
     def _blocks(
         self, design: Design, discount: Discount, listed: Iterable[tuple[str, str, str, Cells]], joining: int | None
     ) -> list[Block]:
         work: dict[str, list[tuple[str, Cells, list[Terms]]]] = {}
         for group, sex, tier, cells in listed:
-            terms = self.terms(design, group, tier, sex, joining is not None)
-            if joining:
-                cells, terms = _joining_later(cells, terms[0], joining, design.wage_growth)
+            terms = self.terms(design, group, tier, sex, joining is not None and joining >= design.reform_year)
+            if joining is not None:
+                levels = self.pay_rises.levels(group, design.past.wages)
+                cells = cells._replace(pay=cells.pay * levels[min(joining, levels.size - 1)])
+                terms = [_joining_later(each, joining, design.wage_growth) for each in terms] if joining else terms
             work.setdefault(group, []).append((sex, cells, terms))
         # An entrant's pay is brought forward by general wages alone.
         status, timing = ("active", self._timing) if joining is None else ("entrant", self._timing._replace(pay_lead=0))
@@ -181,7 +230,16 @@ class Valuer:
             for sex, cells, terms in parts:
                 lives = self.death_rates.lives(group, sex, design.mortality_factor, later)
                 add_actives(blocks[-1], cells, terms, lives, timing, *prices)
+            if blocks[-1].savings.any() if joining is None else self._entrants_save(design, group):
+                blocks.append(savings_block(blocks[-1], prices[0]))
         return blocks
+
+    def _entrants_save(self, design: Design, group: str) -> bool:
+        """Whether those of any year get defined contributions."""
+        names = {self.entrant_tier(design, group, year) for year in range(design.reform_year + 1)}
+        rules = [(name, tuple(design.changes_for(name).items())) for name in names]
+        rules += [(name, ()) for name in names if design.reform_year]
+        return any(self.tier(design, name, changes).saves for name, changes in rules)
 
     def parts(
         self, design: Design, discount: Discount, group: str, sex: str, tier: str, cells: Cells
@@ -197,9 +255,9 @@ class Valuer:
             for tier, own in frame[frame["status"] == "active"].groupby("tier"):
                 yield group, sex, tier, cells_of(own)
 
-    def _all_entrant_cells(self, design: Design) -> Iterator[tuple[str, str, str, Cells]]:
+    def _all_entrant_cells(self, design: Design, year: int | None = None) -> Iterator[tuple[str, str, str, Cells]]:
         for group in self.entrants:
-            if tier := self.entrant_tier(design, group):
+            if tier := self.entrant_tier(design, group, year):
                 yield from ((group, sex, tier, cells) for sex, cells in self.entrant_cells(design, group))
 
     def entrant_cells(self, design: Design, group: str) -> Iterator[tuple[str, Cells]]:
@@ -213,9 +271,10 @@ class Valuer:
     def _require_rates(self, design: Design) -> None:
         """Raise InputError if any members lack a rate."""
         problems = Problems()
-        for group, sex, tier, _ in (*self.active_cells(design), *self._all_entrant_cells(design)):
+        joining = (*self._all_entrant_cells(design), *self._all_entrant_cells(design, 0))
+        for group, sex, tier, _ in (*self.active_cells(design), *joining):
             with collecting(problems):
-                self.decrements.rates(group, tier, sex, design)
+                self._rates(design, group, tier, sex)
         for group in {share.group for share in self.shares(design)} | self.entrants.keys():
             with collecting(problems):
                 self.death_rates.lives(group, SEXES[0], design.mortality_factor, 0)
@@ -223,8 +282,7 @@ class Valuer:
 
     def accrues_in_layers(self, design: Design) -> bool:
         """Whether all members' pensions are fixed as they are earned."""
-        rules = self.all_rules(design)
-        return all(each.formula == "career_average" and each.revaluation != "wages" for each in rules)
+        return all(tier.accrues_in_layers and not tier.saves for tier in self.all_tiers(design))
 
     def pensioners_death_rates(self, design: Design) -> Floats | None:
         """(cohorts, ages), with the groups and sexes weighted by their members. None without a table."""
@@ -235,12 +293,14 @@ class Valuer:
         return np.average(rates, axis=0, weights=list(weights.values())) if rates else None
 
 
-def _joining_later(cells: Cells, terms: Terms, year: int, wage_growth: float) -> tuple[Cells, list[Terms]]:
-    """The sums of money of a later year of entry, as they would be in year 0."""
-    tier, wages = terms.tier, (1 + wage_growth) ** year
-    tier = replace(tier, death_lump_sum=tier.death_lump_sum / wages)
-    thresholds = cells.part_time * (1 + tier.threshold_growth) ** year / wages
-    return cells._replace(part_time=thresholds), [terms._replace(tier=tier)]
+def _joining_later(terms: Terms, year: int, wage_growth: float) -> Terms:
+    """The dates and the sums of money of a later year of entry, as they would be in year 0."""
+    wages = (1 + wage_growth) ** year
+
+    def moved(tier: Tier) -> Tier:
+        return replace(tier, death_lump_sum=tier.death_lump_sum / wages, elapsed=year, wage_level=wages)
+
+    return terms._replace(tier=moved(terms.tier), accrued_under=terms.accrued_under and moved(terms.accrued_under))
 
 
 def cells_of(frame: pd.DataFrame) -> Cells:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from xlpension.base.errors import InputWarning
 from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.own_plan import OwnPlan
+from xlpension.plan.warnings.benefits import benefit_warnings
 from xlpension.plan.warnings.calibration import calibration_warnings
 from xlpension.plan.warnings.members import member_warnings
 from xlpension.plan.warnings.rates import rate_warnings
@@ -21,6 +22,7 @@ def plan_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:
         rate_warnings,
         tier_warnings,
         reform_warnings,
+        benefit_warnings,
     ):
         yield from warnings(own)
     yield from (*own.valuer.members.warnings, *own.valuer.decrements.warnings, *own.valuer.rule_book.warnings)

@@ -74,18 +74,18 @@ def _members(inputs: Inputs[PlanAssumptions], valuer: Valuer, valuation: Valuati
             )
     design, actives = design_of(inputs.base, inputs.base), valuer.members.actives
     for tier in actives["tier"][actives["pension"] > 0].unique():
-        if valuer.rules(design, tier).formula == "final_average":
+        if (formula := valuer.rules(design, tier).formula) in ("final_average", "defined_contribution"):
             yield (
                 InputWarning(
                     Location(f"Tier {tier}"),
-                    f"Tier {tier} has a final-average formula, so the accrued pensions given for its active members "
-                    "are not used.",
+                    f"Tier {tier} has a {formula.replace('_', '-')} formula, so the accrued pensions given for its "
+                    "active members are not used.",
                     "Clear them, or check the formula.",
                 )
             )
     unearned = actives[(actives["pension"] == 0) & (actives["service"] > 1)]
     for tier, members in unearned.groupby("tier")["members"].sum().items():
-        if valuer.rules(design, tier).formula == "career_average":
+        if valuer.rules(design, tier).formula in ("career_average", "cash_balance"):
             yield (
                 InputWarning(
                     Location(f"Tier {tier}"),
@@ -170,12 +170,14 @@ def _tiers_that_change_later(inputs: Inputs[PlanAssumptions], valuer: Valuer) ->
     for group in () if design.entrant_tiers else valuer.entrants:
         if not (name := valuer.entrant_tier(design, group)) or (row := valuer.tiers.by_name[name].row) is None:
             continue
+        if name != valuer.todays_tier(group) and design.reform_year:
+            continue
         if name != valuer.todays_tier(group):
             yield (
                 InputWarning(
                     table.where(row, "hired_from"),
                     f"tier {name} opens after the valuation date, but all entrants join it from the first year on.",
-                    "To choose another, name it in entrant_tier.",
+                    "Enter that date in reform_date, or name another tier in entrant_tier.",
                 )
             )
         elif table["hired_until"][row]:

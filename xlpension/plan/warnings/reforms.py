@@ -20,6 +20,7 @@ from xlpension.plan.valuing.valuer import Valuer
 _MOVES_CASH_FLOWS = {*BENEFIT_KEYS} - {*COLA_KEYS}
 _MOVES_CASH_FLOWS |= {"entrants", "entrant_tier", "cost_method", "attribution", "mortality_factor", "discount_rate"}
 _SAME_STAFF, _SAME_PAYMENTS = 1e-4, 1e-3
+_MOVES_CASH_FLOWS -= {"interest_credit", "interest_credit_share"}  # nor can they judge a floor
 _LEVELS = ("accrual_rate", "retirement_age", "member_rate", "averaging_years", "vesting_service")
 
 

@@ -33,6 +33,17 @@ _NEEDS = {
         ("threshold_growth", "threshold_wage_share"),
         ("an offset or a cap on pay", lambda rules: bool(rules.pay_offset or rules.pay_cap)),
     ),
+    **dict.fromkeys(("pay_credit", "interest_credit", "interest_credit_share"), _needs("formula", "cash_balance")),
+    "assumed_interest_credit": (
+        "a cash balance with an interest_credit_share",
+        lambda rules: rules.formula == "cash_balance" and bool(rules.interest_credit_share),
+    ),
+    **dict.fromkeys(("pay_offset", "pay_cap"), _needs("formula", "final_average", "career_average", "cash_balance")),
+    **dict.fromkeys(("drop_share", "drop_interest"), ("drop_years", lambda rules: bool(rules.drop_years))),
+    "cola_bank": (
+        "cola to be 'inflation', with a cap",
+        lambda rules: rules.cola == "inflation" and rules.cola_cap is not None,
+    ),
     "cola_rate": _needs("cola", "fixed"),
     **dict.fromkeys(
         ("cola_share", "cola_floor", "cola_cap", "assumed_cola"), _needs("cola", "inflation", "conditional")

@@ -68,7 +68,7 @@ def _frozen_without_pensions(inputs: Inputs[PlanAssumptions], valuer: Valuer, de
     for name, own in valuer.members.actives.groupby("tier"):
         tier, row = valuer.tier(design, name), valuer.tiers.by_name[name]
         count = own["members"][own["pension"].isna() | (not tier.career_average)].sum()
-        if tier.is_frozen and count:
+        if tier.is_frozen and count and not tier.formulas:
             places = inputs.base.where("accrual_rate"), inputs.table("tiers").where(row.row, "accrual_rate")
             yield (
                 InputWarning(
@@ -112,7 +112,8 @@ def _freeze_under_entry_age(
     design = design_of(inputs.base, plan.values)
     for name in valuer.members.actives["tier"].unique():
         changes = design.changes_for(name) if design.applies_to != "new_entrants" else {}
-        if valuer.tier(design, name, tuple(changes.items())).is_frozen:
+        old, new = valuer.tier(design, name), valuer.tier(design, name, tuple(changes.items()))
+        if new.is_frozen and not (old.is_frozen and old.formulas):
             yield (
                 InputWarning(
                     plan.values.where("cost_method"),

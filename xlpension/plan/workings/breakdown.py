@@ -11,6 +11,7 @@ from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.own_plan import OwnPlan
 from xlpension.plan.valuing.calibration import Calibration
 from xlpension.valuation.benefits.actives import Part
+from xlpension.valuation.benefits.savings import savings_block
 from xlpension.valuation.calibration import Figures, model_figures
 from xlpension.valuation.ledger import Block, Ledger
 from xlpension.valuation.plan_valuation import Valuation
@@ -43,6 +44,7 @@ def active_block(group: str, parts: Sequence[Part], cause: str | None = None) ->
         for method, normal_cost in normal_costs.items():
             block.normal_cost[method] += by_year(normal_cost)
     block.members += careers.cells.members.sum()
+    block.savings += by_year(current.savings)
     block.payroll += by_year(current.from_today.working * careers.pay)
     return block
 
@@ -78,6 +80,8 @@ def _lines(own: OwnPlan[PlanAssumptions], valuation: Valuation) -> Iterator[dict
         for parts in valuer.parts(basis.design, basis.discount, group, sex, tier, cells):
             causes = [cause for cause in CAUSES if any(cause in part.streams for part in parts)]
             yield from (line(active_block(group, parts, cause), tier, cause, cause == causes[0]) for cause in causes)
+            if parts[-1].savings.any():
+                yield line(savings_block(active_block(group, parts), valuer.prices(basis.discount)), tier)
     for block in valuation.blocks:
         if block.is_given:
             yield line(block, valuer.todays_tier(block.group), GIVEN)

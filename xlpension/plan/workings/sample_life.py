@@ -96,6 +96,8 @@ class _Workings:
             "ones are formulas. The amount of each benefit is a figure, so it does not follow a pay that you change."
         )
         weights = [float(share.cells["members"].iloc[0]) for share in shares]
+        if any(tier.saves for tier in own.valuer.all_tiers(self._basis.design)):
+            note += " Defined contributions leave no liability, and are not shown."
         self.summary = SummaryPage(note, self._facts(chosen.plan.name), names, weights)
         is_flat = isinstance(self._basis.discount, float)
         self._discount: Live | Discount = self.summary.fact(_RATE) if is_flat else self._basis.discount

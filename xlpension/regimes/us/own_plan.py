@@ -7,7 +7,7 @@ import pandas as pd
 
 from xlpension.alm.policy.contributions import funding_policy
 from xlpension.alm.simulation.books import assumed_path
-from xlpension.base.errors import InputWarning, Problems
+from xlpension.base.errors import InputWarning, Problems, refuse
 from xlpension.framework.example_values import example_warnings
 from xlpension.framework.study import WorkbookContent
 from xlpension.fund.policy import FundPolicy
@@ -29,6 +29,9 @@ def public_plan(inputs: Inputs[PlanAssumptions], example: WorkbookContent) -> Pu
     """`example` is the shipped workbook, whose market rates are invented."""
     base, own = inputs.base, OwnPlan.of(inputs)
     _require_us_funding(base)
+    if any(tier.saves for tier in own.valuer.all_tiers(own.basis(own.plans[0]).design)):
+        cause = "The US exhibits are those of a defined benefit plan, and this one holds defined contributions too."
+        raise refuse(base.where("employer_dc_rate"), cause, "Leave them out of the base plan for this export.")
 
     @cache
     def value(basis: Basis) -> pd.DataFrame:

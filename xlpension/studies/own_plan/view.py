@@ -58,7 +58,7 @@ _WHEN_USED = (
     "cola_ladder_top", "head_count_growth", "smoothing_years", "smoothing_share", "fit_to_market", "var_source",
     "curve_compounding", "discounting_years", "discounting_weights", "discount_curve",
     *keys_of(SCENARIO_FILE_SECTION, DNB_SECTION, FTK_SECTION), *(field.key for field in RESTORATION_FIELDS[1:]),
-    "dc_entry_ages", "dc_mixes",
+    "dc_entry_ages", "dc_mixes", "pay_credit", "interest_credit", "interest_credit_share",
 )
 _BENEFIT_LEVERS = (
     "accrual_rate", "retirement_age", "vesting_service", "member_rate", "averaging_years", "cola", "cola_cap",
@@ -87,6 +87,10 @@ _PURPOSES = {
     "eligibility": "Benefits: ways to retire early, and their reductions.",
     "early_factors": "Benefits: factors for early retirement, by age.",
     "accrual_steps": "Benefits: accrual rates that vary by age or service.",
+    "benefits": "Benefits: formulas for what the keys cannot say.",
+    "benefit_tables": "Benefits: your own tables, for formulas to use.",
+    "drop_entry": "Rates of entering a DROP, if a tier has drop_years.",
+    "pay_rises": "Rates: general pay rises that are known for some years.",
     "entrant_profile": "Who joins, if they are not like today's newest members.",
     "official_results": "The last valuation's results, to compare with and calibrate to.",
     "asset_classes": "Assets: the mix, with each class's expected return and volatility.",

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlpension.base.arrays import Floats
-from xlpension.valuation.benefits.attribution import Attribution, Credit, FromToday, Service
+from xlpension.valuation.benefits.attribution import Attribution, Credit, FromReform, Service
 from xlpension.valuation.benefits.awards import Awards
 from xlpension.valuation.benefits.careers import Careers, Cells, Timing, following, from_here_on, ratio
 from xlpension.valuation.benefits.exit_benefits import ExitBenefits
@@ -51,7 +51,8 @@ def parts_of(
         last_age = max(int(some.age.max()), *(each.rates.last_age for each in terms))
         parts: list[Part] = []
         for each in terms:
-            careers = Careers(some, each.tier, each.rates, lives.active, timing, last_age)
+            before = parts[0].careers if parts and each.tier.until_reform else None
+            careers = Careers(some, each.tier, each.rates, lives.active, timing, last_age, before)
             part = Part(careers, each.service, parts[-1] if parts else None, lives, prices, choices)
             if each.accrued_under:
                 careers = Careers(some, each.accrued_under, each.rates, lives.active, timing, last_age)
@@ -74,13 +75,16 @@ def _add_parts(block: Block, parts: Sequence["Part"]) -> None:
     block.entered["pay"] += float(careers.cells.members @ careers.cells.pay)
     block.entered["pension"] += float(careers.cells.members @ np.nan_to_num(careers.cells.accrued_pension))
     block.opening_payroll += float((members * careers.today(careers.pay)).sum())
-    pay, paid_in = current.from_today.working * careers.pay, current.from_today.working * careers.tier.member_rate
+    working = current.from_today.working
     add(block.actives, current.from_today.active)
-    add(block.payroll, pay)
-    add(block.pensionable_pay, current.from_today.working * careers.pensionable_pay)
-    add(block.member_contributions, paid_in * careers.capped_pay)
-    if careers.tier.has_unlinked_thresholds:
-        add(block.unlinked_contributions, paid_in * careers.unlinked_capped_pay)
+    add(block.pensionable_pay, working * careers.in_force(lambda each: each.pensionable_pay))
+    add(block.payroll, working * careers.pay)
+    add(block.member_contributions, working * careers.in_force(lambda each: each.member_rate * each.capped_pay))
+    if any(part.careers.tier.has_unlinked_thresholds for part in parts):
+        fixed = careers.in_force(lambda each: each.member_rate * each.unlinked_capped_pay)
+        add(block.unlinked_contributions, working * fixed)
+    if any(part.careers.tier.saves for part in parts):
+        add(block.savings, current.savings)
     for totals, unlinked in ((block.normal_cost, False), (block.unlinked_cost, True)):
         for part in (part for part in parts if not unlinked or part.awards.has_unlinked):
             pvb, normal_costs = part.costs(current, unlinked)
@@ -98,7 +102,7 @@ class Part:
         self, careers: Careers, service: Service, past: "Part | None", lives: Lives, prices: Prices, choices: Prices
     ) -> None:
         self.careers, self.service, self.prices = careers, service, prices
-        self.split: Attribution = Attribution(careers, service, past.split if past else None)
+        self.split: Attribution = Attribution(careers, service, past.split if past else None, careers.tier.until_reform)
         self._earned = self.split
         self.at_mid_year, self.awards = prices.at_mid_year[careers.cohort, careers.ages], Awards(careers)
         self.from_entry, self.from_today = careers.chances(careers.joined), careers.chances(careers.year >= 0)
@@ -111,14 +115,20 @@ class Part:
         }
 
     def earned_later(self, sign: float, is_frozen: bool) -> "Part":
-        """These benefits, added or taken off, and earned evenly from today on."""
-        part, later = copy(self), sign * (self.careers.year > 0)  # on leaving today nothing differs
-        part._earned, part._worth = FromToday(self.careers, is_frozen), {}
+        """These benefits, added or taken off, and earned evenly from the reform on."""
+        part = copy(self)
+        later = sign * (self.careers.year > self.careers.tier.until_reform)  # on leaving by then nothing differs
+        part._earned, part._worth = FromReform(self.careers, is_frozen), {}
         part.streams = {
-            cause: [stream.times(later)._replace(sign=sign) for stream in streams]
+            cause: [stream.times(later)._replace(sign=sign * stream.sign) for stream in streams]
             for cause, streams in self.streams.items()
         }
         return part
+
+    @property
+    def savings(self) -> Floats:
+        """A member's expected defined contributions at each age, if this is the last part."""
+        return self.from_today.working * self.careers.in_force(lambda each: each.savings)
 
     def values(self, exits: dict[str, Floats], unlinked: bool) -> dict[str, Floats]:
         """Today's value of the benefits of those who leave at each age, by cause, or of their unlinked part."""
@@ -179,13 +189,13 @@ class Part:
                 else:
                     for when, share in self._when_earned(past, cause).items():
                         self.awards.enter(block.ledger, stream.times(share), when)
-        if not (careers.tier.accrues_in_layers or isinstance(earned, FromToday) or self.service == "past"):
+        if not (careers.tier.accrues_in_layers or isinstance(earned, FromReform) or self.service == "past"):
             future = Attribution(careers, "future", past) if past else earned
             for credit, leaving in self.by_credit(self.from_today.exits, future):
                 self.awards.note_earned(block, credit.formula, leaving * members)
 
     def _when_earned(self, past: Attribution | None, cause: str) -> dict[Earned, Floats | float]:
-        if isinstance(self._earned, FromToday):
+        if isinstance(self._earned, FromReform):
             return {"evenly": 1.0}
         share = past.shares_on(cause).of_pension if past else float(self.service == "past")
         return {"already": share, "by formula": 1 - share}

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from xlpension.base.arrays import Flags, Floats, Integers
-from xlpension.valuation.benefits.careers import Careers, ratio
-from xlpension.valuation.benefits.exit_benefits import Shares
+from xlpension.valuation.benefits.careers import Careers, Shares, ratio
 
 Service = Literal["all", "past", "future"]
 
@@ -24,10 +23,13 @@ class Credit(NamedTuple):
 
 
 class Attribution:
-    """Of all service, or of past or future service alone. That of the future is what the `past` leaves."""
+    """Of all service, or of past or future service alone. That of the future is what the `past` leaves.
 
-    def __init__(self, careers: Careers, service: Service, past: "Attribution | None" = None) -> None:
-        self.careers, self._service, self._past = careers, service, past
+    The past ends in the `year` of the reform.
+    """
+
+    def __init__(self, careers: Careers, service: Service, past: "Attribution | None" = None, year: int = 0) -> None:
+        self.careers, self._service, self._past, self._year = careers, service, past, year
 
     @cached_property
     def credits(self) -> dict[int, Credit]:
@@ -44,21 +46,31 @@ class Attribution:
         return self._on_leaving[cause == "termination"]
 
     def _credit(self, start_age: Integers) -> Credit:
+        careers, credit = self.careers, self._credit_on_later_pay(start_age)
+        if careers.tier.follows_later_pay:
+            return credit
+        return Credit._make(
+            careers.until(each, careers.tier.until_reform) for each in credit
+        )  # nothing is left to earn
+
+    def _credit_on_later_pay(self, start_age: Integers) -> Credit:
         careers, tier, shares = self.careers, self.careers.tier, self.shares(start_age)
-        years, accrued = careers.service.astype(float), careers.pension(start_age)
-        if not tier.follows_later_pay:  # nothing is left to earn
-            credit = careers.until_today(self._unrevalued(start_age))
-            return Credit(credit, credit, credit)
+        years = careers.service.astype(float)
         by_formula = tier.attributed_by_formula or tier.is_frozen  # later service earns nothing of a frozen pension
         if tier.career_average:
             formula = self._unrevalued(start_age) * shares.of_pension
             # Revaluation counts as accrued, but for what comes from wages.
             of_wages = careers.revalued / careers.growth(tier.revaluation_without_wages)
             pension = formula if tier.accrues_in_layers else formula * of_wages
-            return Credit(formula if by_formula else years * shares.of_pension, pension, formula)
+            spread = by_formula or not (tier.follows_later_pay or tier.until_reform)
+            return Credit(formula if spread else years * shares.of_pension, pension, formula)
         # At a new cap only the other benefits are still earned.
         counted = np.maximum(shares.of_pension, shares.of_others)
-        formula = (careers.rated(tier.pension_share, start_age) + _TRACE_OF_PAY * years) * counted
+        if tier.accrues_by_formula:
+            accrued, of_pay = careers.credit_by_formula()
+        else:
+            accrued, of_pay = careers.pension(start_age), careers.rated(tier.pension_share, start_age)
+        formula = (of_pay + _TRACE_OF_PAY * years) * counted
         return Credit(formula if by_formula else years * counted, (accrued + self._trace) * counted, formula)
 
     @cached_property
@@ -77,6 +89,8 @@ class Attribution:
         of_pension = self._share(self._unrevalued(start_age)) if career else self._final_average_share(start_age)
         if self._past:
             past = self._past.shares(self._past._same_exits(start_age))
+            if self._past.careers.tier.member_rate != tier.member_rate:  # contributions go to the new plan alone
+                return Shares(of_pension, 1 - past.of_others, self._share(careers.account / careers.credited))
             return Shares(of_pension, 1 - past.of_others, 1 - past.of_account)
         if tier.follows_later_pay and (tier.member_rate or not tier.past_member_rate):
             return Shares(of_pension, of_pension, of_pension)
@@ -95,25 +109,31 @@ class Attribution:
         return tier.first_age_alike[start_age] == credit_age
 
     def _share(self, earned: Floats) -> Floats:
-        past = self.careers.until_today(earned)
+        past = self.careers.until(earned, self._year)
         return ratio(past if self._service == "past" else earned - past, earned)
 
     def _final_average_share(self, start_age: Integers) -> Floats:
         """Past service has what the formula gives for it, and future service what that leaves under the cap."""
         careers, cap, past = self.careers, self.careers.tier.pension_cap, self._past
+        if careers.tier.accrues_by_formula:
+            whole, earned = careers.pension(careers.ages), careers.earned_by_formula(self._year)
+            own = (earned if self._service == "past" else whole - earned) + self._trace * self._share(self._trace)
+            return ratio(own, whole + self._trace)
         old = past.careers if past and not past.careers.tier.career_average else careers
         whole = careers.rated(careers.tier.uncapped_share, start_age)
-        earned = np.minimum(old.past_service_share(start_age), old.tier.pension_cap)
+        earned = np.minimum(old.past_service_share(start_age, self._year), old.tier.pension_cap)
         if self._service == "future":
-            earned = np.minimum(whole - careers.past_service_share(start_age), np.maximum(cap - earned, 0.0))
+            earned = np.minimum(
+                whole - careers.past_service_share(start_age, self._year), np.maximum(cap - earned, 0.0)
+            )
         trace = _TRACE_OF_PAY * careers.service.astype(float)
         return ratio(earned + trace * self._share(trace), np.minimum(whole, cap) + trace)
 
 
-class FromToday(Attribution):
-    """Evenly over the service that is still to come. In a frozen plan, projected unit credit leaves nothing to it."""
+class FromReform(Attribution):
+    """Evenly over the service after the reform. In a frozen plan, projected unit credit leaves nothing to it."""
 
     def __init__(self, careers: Careers, is_frozen: bool) -> None:
         super().__init__(careers, "future")
-        years = np.maximum(careers.year, 0.0)
+        years = np.maximum(careers.year - careers.tier.until_reform, 0.0)
         self.credits = {0: Credit(np.ones_like(years) if is_frozen else years, years, years)}

@@ -21,15 +21,22 @@ class Awards:
 
     @property
     def has_unlinked(self) -> bool:
-        return self._tier.has_unlinked_thresholds or bool(self._tier.death_lump_sum)
+        return self._tier.has_unlinked_thresholds or bool(self._tier.death_lump_sum) or self._tier.has_money
 
     def unlinked_share(self, stream: Stream) -> Floats | float:
         """The part of what is fixed at each age that rests on sums of money. An offset makes it negative."""
         if stream.form.pays == "at death":
             return 1.0
+        if stream.rests_on is not None and (self._tier.has_money or self._tier.has_unlinked_thresholds):
+            return 1 - sum(share * (1 - self._of_source(source)) for source, share in stream.rests_on.items())
         if not self._tier.has_unlinked_thresholds:
             return 0.0
         return self._of_pension if stream.form.is_pension else self._of_cash
+
+    def _of_source(self, source: str) -> Floats | float:
+        if not self._tier.has_unlinked_thresholds:
+            return 0.0
+        return self._of_cash if source in ("pay", "account") else self._of_pension
 
     @cached_property
     def _of_pension(self) -> Floats:
@@ -41,30 +48,33 @@ class Awards:
     def _of_cash(self) -> Floats:
         return previous(ratio(self._careers.unlinked_capped_pay, self._careers.capped_pay))
 
-    def _by_wage_years(self, stream: Stream, earned: Earned) -> list[tuple[int, Floats | float]]:
+    def _by_link(self, stream: Stream, earned: Earned) -> list[tuple[Link, Floats | float]]:
         tier, unlinked = self._tier, self.unlinked_share(stream)
         # Today's rights get every year's wage rise. Later ones miss that of the year in which they are earned.
-        revalued = tier.career_average and tier.revalued_with_wages and tier.follows_later_pay and earned == "already"
-        revalued = revalued and stream.form.is_pension and not stream.on_pay
-        parts = (OWN_YEAR if revalued else tier.wage_years, 1 - unlinked), (0, unlinked)
-        return [(wage_years, share) for wage_years, share in parts if np.any(share)]
+        revalued = tier.career_average and tier.revalued_with_wages and tier.wage_years and earned == "already"
+        link = Link(NO_COLA, 0, earned, earned_from=tier.reform_year * (earned == "evenly"))
+        linked = link._replace(wage_years=OWN_YEAR if revalued and stream.is_revalued else tier.wage_years)
+        if tier.reform_year and not tier.follows_later_pay:
+            linked = linked._replace(wages_until=tier.reform_year)
+        return [(own, share) for own, share in ((linked, 1 - unlinked), (link, unlinked)) if np.any(share)]
 
     def enter(self, ledger: Ledger, stream: Stream, earned: Earned) -> None:
         """`stream` is for all who leave at each age."""
-        ledger.add_award(stream, self._careers.cohort, self._careers.ages, self._by_wage_years(stream, earned), earned)
+        ledger.add_award(stream, self._careers.cohort, self._careers.ages, self._by_link(stream, earned))
 
     def enter_layers(self, ledger: Ledger, stream: Stream, credit: Floats) -> None:
         """`credit` is what a member has earned by each age."""
         careers, tier = self._careers, self._tier
-        in_service = tier.revaluation_cola if stream.form.is_pension else NO_COLA
+        revalued = stream.form.is_pension if stream.rests_on is None else stream.is_revalued
+        in_service = tier.revaluation_cola if revalued else NO_COLA
         phases = stream.phases(
             careers.ages, tier.wage_index if stream.on_pay and tier.follows_later_pay else in_service
         )
         ledger.add_switches(stream, careers.cohort, phases)
         per_credit = stream.amount * ratio(np.ones(1), credit)
         layers = (careers.year >= 0) * credit - (careers.year > 0) * previous(credit)
-        for wage_years, share in self._by_wage_years(stream, "as fixed"):
-            link, earned = Link(phases[0].cola, wage_years, "as fixed"), layers * share
+        for to_wages, share in self._by_link(stream, "as fixed"):
+            link, earned = to_wages._replace(cola=phases[0].cola), layers * share
             for amount, age, cohort, row in self._by_layer(earned, per_credit, stream.start_age):
                 ledger.add(Stream(stream.form, amount, age), cohort, row, link)
             for phase in phases[1:2]:

@@ -4,15 +4,22 @@ Arrays have a row for each cell and a column for each age. A member has whole se
 that starts there has its pay at mid-year.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property, partial, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlpension.base.arrays import Flags, Floats, Integers
-from xlpension.valuation.lives import Life
-from xlpension.valuation.rules import CAUSES, Rates, Tier
+from xlpension.base.errors import InputError, refuse
+from xlpension.valuation.formulas.arithmetic import Amount, plus
+from xlpension.valuation.formulas.benefit import Benefit
+from xlpension.valuation.formulas.formula import Formula, Known
+from xlpension.valuation.lives import Deferral, Life
+from xlpension.valuation.rules import CAUSES, LAST_AGE, Rates, Tier
+
+_ROUNDING, _LARGEST = 1e-9, 1e30
 
 
 class Cells(NamedTuple):
@@ -55,6 +62,17 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
     return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom != 0)
 
 
+class Shares(NamedTuple):
+    """The part of each benefit that is counted, where a reform splits past from future service."""
+
+    of_pension: Floats | float = 1.0
+    of_others: Floats | float = 1.0
+    of_account: Floats | float = 1.0
+
+    def of(self, amount: Floats, from_pension: Floats) -> Floats:
+        return from_pension * self.of_pension + (amount - from_pension) * self.of_others
+
+
 class Chances(NamedTuple):
     active: Floats  # at each age
     working: Floats  # through the year from each age
@@ -69,6 +87,7 @@ class Careers:
     life: Life
     timing: Timing
     last_age: int  # of the columns
+    before: "Careers | None" = None  # under the old rules, which hold until a reform that starts later
 
     @cached_property
     def ages(self) -> Integers:
@@ -93,9 +112,14 @@ class Careers:
     def today(self, values: Floats) -> Floats:
         return np.take_along_axis(values, self.cohort - self.ages[0], axis=1)
 
-    def until_today(self, values: Floats) -> Floats:
-        """Held at today's level from now on."""
-        return np.where(self.year <= 0, values, self.today(values))
+    def until(self, values: Floats, year: int) -> Floats:
+        """Held at this year's level from then on."""
+        column = np.minimum(self.cohort + year, self.ages[-1]) - self.ages[0]
+        return np.where(self.year <= year, values, np.take_along_axis(values, column, axis=1))
+
+    def in_force(self, of: Callable[["Careers"], Any]) -> Any:
+        """What the rules of each year give."""
+        return np.where(self.year < self.tier.until_reform, of(self.before), of(self)) if self.before else of(self)
 
     def on(self, grid: np.ndarray) -> np.ndarray:
         return grid.ravel()[self._in_grid]
@@ -112,6 +136,8 @@ class Careers:
     def pay(self) -> Floats:
         """A reform's assumption about wages changes neither the past nor the coming year."""
         rise = 1 + self.on(self.rates.pay_rise)
+        for year, extra in self.rates.extra_rises:
+            rise += extra * (self.year == year - self.tier.elapsed)
         index = np.cumprod(rise, axis=1)
         coming = self.cells.pay[:, None] * self.today(rise) ** self.timing.pay_lead
         pay = self.joined * index * (coming / self.today(index))
@@ -126,15 +152,19 @@ class Careers:
         """With the assumed rises in the past too, as the entry age method takes it."""
         return self.pay * self.rates.extra_wage_growth ** np.minimum(self.year, 0)
 
-    def _past_and_future(self, past_rate: float, rate: float) -> Floats:
-        """An index that is 1 today."""
+    def _past_and_future(self, past_rate: float, rate: float, year: int = 0) -> Floats:
+        """An index whose rate changes in this year. At the past rate it would be 1 today."""
         index = self.growth(rate)
-        return index if past_rate == rate else np.where(self.year <= 0, self.growth(past_rate), index)
+        if past_rate == rate:
+            return index
+        return np.where(self.year <= year, self.growth(past_rate), index * ((1 + past_rate) / (1 + rate)) ** year)
 
     @cached_property
     def _threshold_index(self) -> Floats:
         tier = self.tier
-        return self.cells.part_time[:, None] * self._past_and_future(tier.past_threshold_growth, tier.threshold_growth)
+        past, level = tier.past_threshold_growth, self.cells.part_time[:, None] / tier.wage_level
+        index = self._past_and_future(past, tier.threshold_growth, tier.threshold_year - tier.elapsed)
+        return level * (1 + past) ** tier.elapsed * index
 
     @cached_property
     def capped_pay(self) -> Floats:
@@ -177,21 +207,33 @@ class Careers:
         """The pension accrued at each age, before any reduction for early retirement."""
         if self.tier.career_average:
             return self._career_pension
-        pay = self.average_pay if self.tier.follows_later_pay else self.until_today(self.average_pay)
-        return self.rated(self.tier.pension_share, start_age) * pay
+        if self.tier.accrues_by_formula:
+            return self._accrued(start_age).value / self.tier.wage_level
+        return self.rated(self.tier.pension_share, start_age) * self._unless_frozen(self.average_pay)
 
-    def past_service_share(self, start_age: Integers) -> Floats:
-        """The part of the tier's `uncapped_share`, on leaving at each age, that service until today has earned."""
+    def _unless_frozen(self, pay: Floats) -> Floats:
+        return pay if self.tier.follows_later_pay else self.until(pay, self.tier.until_reform)
+
+    def past_service_share(self, start_age: Integers, year: int) -> Floats:
+        """The part of the tier's `uncapped_share`, on leaving at each age, that service until this year has earned."""
         if self.tier.accrual_is_marginal:
-            return self.until_today(self.on(self.tier.uncapped_share))
-        return self.rated(self.tier.accrual, start_age) * np.minimum(self.service, self.cells.service[:, None])
+            return self.until(self.on(self.tier.uncapped_share), year)
+        return self.rated(self.tier.accrual, start_age) * np.minimum(self.service, self.cells.service[:, None] + year)
+
+    def deferral(self, start_age: Integers) -> Deferral:
+        tier = self.tier
+        terms = tier.cola_in_deferral, tier.survivor_cover_in_deferral
+        return Deferral(self.cohort, self.ages, start_age, *terms, elapsed=tier.elapsed)
 
     @cached_property
     def revalued(self) -> Floats:
         """The index that a career-average pension follows during service."""
         tier = self.tier
-        rate = tier.revaluation if tier.follows_later_pay else tier.revaluation_without_wages
-        return self._past_and_future(tier.past_revaluation, rate)
+        index = self._past_and_future(tier.past_revaluation, tier.revaluation)
+        if tier.follows_later_pay:
+            return index
+        without_wages = (1 + tier.revaluation_without_wages) / (1 + tier.revaluation) - 1
+        return index * self._past_and_future(0.0, without_wages, tier.until_reform)
 
     @cached_property
     def _career_pension(self) -> Floats:
@@ -205,38 +247,60 @@ class Careers:
     @cached_property
     def account(self) -> Floats:
         """The member's contributions with interest."""
-        tier, is_past = self.tier, self.year < 0
-        paid_in = np.where(is_past, tier.past_member_rate, tier.member_rate) * self.capped_pay
+        tier, is_past = self.tier, self.year < self.tier.until_reform
+        paid_in = self.member_rate * self.capped_pay
         half_year = np.sqrt(1 + np.where(is_past, tier.past_credited_interest, tier.credited_interest))
         return self.credited * previous(np.cumsum(paid_in / (self.credited * half_year), axis=1))
 
     @cached_property
+    def member_rate(self) -> Floats:
+        return np.where(self.year < self.tier.until_reform, self.tier.past_member_rate, self.tier.member_rate)
+
+    @property
+    def savings(self) -> Floats:
+        """What goes into a defined contribution account."""
+        return (self.tier.savings_rate + self.tier.only_saves * self.member_rate) * self.pay
+
+    @cached_property
     def credited(self) -> Floats:
-        return self._past_and_future(self.tier.past_credited_interest, self.tier.credited_interest)
+        tier = self.tier
+        return self._past_and_future(tier.past_credited_interest, tier.credited_interest, tier.until_reform)
 
     @cached_property
     def retirement_factor(self) -> Floats:
-        return self.on(self.tier.retirement_factor) * self.joined
+        return self.in_force(lambda each: each.on(each.tier.retirement_factor)) * self.joined
 
-    def yearly_rates(self) -> dict[str, Floats]:
+    @cached_property
+    def _own_rates(self) -> dict[str, Floats]:
         rates, factor = self.rates, self.retirement_factor
         unreduced = np.where(previous(factor) >= 1, self.on(rates.later_retirement), self.on(rates.first_retirement))
         retirement = np.where(factor >= 1, unreduced, (factor > 0) * self.on(rates.reduced_retirement))
-        stopped = {"with_retirement_rates": retirement > 0, "at_eligibility": factor > 0, "at_unreduced": factor >= 1}
+        drop = (factor >= 1) * self.on(rates.drop) if self.tier.drop.years and rates.drop is not None else 0 * factor
+        leaving = retirement + drop > 0
+        stopped = {"with_retirement_rates": leaving, "at_eligibility": factor > 0, "at_unreduced": factor >= 1}
+        disability, duty_disability = self.on(rates.disability), self.on(rates.duty_disability)
+        if self.tier.formulas and (duty := self.tier.formulas.duty_shares.get("disability")):
+            disability, duty_disability = (1 - duty) * disability, duty_disability + duty * disability
         return {
             "retirement": retirement,
             "termination": np.where(stopped.get(rates.termination_stops, False), 0.0, self.on(rates.termination)),
-            "disability": self.on(rates.disability),
-            "duty_disability": self.on(rates.duty_disability),
+            "disability": disability,
+            "duty_disability": duty_disability,
             "death": 1 - self.life.survival[self.cohort, self.ages],
+            "drop": drop,
         }
+
+    def yearly_rates(self) -> dict[str, Floats]:
+        return {cause: self.in_force(partial(_own_rate, cause=cause)) for cause in CAUSES}
 
     @cached_property
     def _decrements(self) -> tuple[dict[str, Floats], dict[str, Floats], Floats]:
         """For a member active at an age: the chances of leaving at that age, at the next, and of staying."""
-        rates, when = self.yearly_rates(), self.timing._asdict() | {"duty_disability": self.timing.disability}
-        certain = (rates["retirement"] >= 1) | (self.ages >= self.rates.last_age)
-        staying, early, late = np.where(certain, 0.0, 1.0), {}, {}
+        rates, timing = self.yearly_rates(), self.timing
+        when = timing._asdict() | {"duty_disability": timing.disability, "drop": timing.retirement}
+        certain = (rates["retirement"] >= 1) | (self.ages >= self.in_force(lambda each: each.rates.last_age))
+        all_enter = (rates["drop"] >= 1) & ~certain
+        staying, early, late = np.where(certain | all_enter, 0.0, 1.0), {}, {}
         for moment in (0.0, 0.5, 1.0):
             due = {
                 cause: following(rates[cause]) if moment == 1 else rates[cause]
@@ -247,10 +311,12 @@ class Careers:
             exposed = staying / np.maximum(total, 1)
             for cause, rate in due.items():
                 # No benefit can fall due on the day of entry, before any normal cost has been paid.
-                at_end = moment if cause in ("retirement", "termination") else np.where(self.service == 0, 1, moment)
+                chosen = cause in ("retirement", "termination", "drop")
+                at_end = moment if chosen else np.where(self.service == 0, 1, moment)
                 early[cause], late[cause] = exposed * rate * (1 - at_end), exposed * rate * at_end
             staying = staying * (1 - np.minimum(total, 1))
         early["retirement"] += certain & (self.retirement_factor > 0)
+        early["drop"] += all_enter
         early["termination"] += certain & (self.retirement_factor == 0)
         return early, late, staying
 
@@ -261,8 +327,178 @@ class Careers:
         active[:, 1:] = np.cumprod(np.where(counted, staying, 1.0), axis=1)[:, :-1]
         active *= counted
         exits = {cause: active * early[cause] + previous(active * late[cause]) for cause in CAUSES}
-        for cause, terms in self.tier.disability.items():
-            uncovered = exits[cause] * (self.service < terms.service)
+        for cause, lacks_cover in self._without_disability_cover.items():
+            uncovered = exits[cause] * lacks_cover
             exits["termination"] += uncovered
             exits[cause] -= uncovered
         return Chances(active, active * np.maximum(1 - sum(early.values()), 0.0), exits)
+
+    @cached_property
+    def _without_disability_cover(self) -> dict[str, Flags]:
+        """These members are ordinary leavers."""
+        lacking = {cause: self.service < terms.service for cause, terms in self.tier.disability.items()}
+        for cause in lacking if self.tier.formulas else ():
+            assert self.tier.formulas
+            lacking[cause] |= ~self._meets_any(self.tier.formulas.by_cause[cause], cause)
+        return lacking
+
+    # What formulas see. It is in true money, also for a later entrant.
+
+    @staticmethod
+    def knowing(known: Known, **given: Amount) -> Known:
+        return lambda name: given[name] if name in given else known(name)
+
+    def _known(self, start_age: Integers, frozen: bool = True) -> Known:
+        """A hard freeze holds the pay, unless it is not `frozen` for this benefit."""
+        tier, level = self.tier, self.tier.wage_level
+        formulas = tier.formulas
+        assert formulas
+
+        def pay(source: str, amounts: Floats) -> Amount:
+            return Amount.of(source, level * (self._unless_frozen(amounts) if frozen else amounts))
+
+        def accrued() -> Amount:
+            if tier.accrues_by_formula:
+                return self._accrued(start_age)
+            return Amount.of("accrued_pension" if tier.career_average else "final_pay", level * self.pension(start_age))
+
+        figures: dict[str, Callable[[], Any]] = {
+            "age": lambda: self.ages,
+            "service": lambda: self.service,
+            "projected_service": lambda: self.service + np.maximum(tier.retirement_age - self.ages, 0),
+            "start_age": lambda: start_age,
+            "deferred_age": lambda: self.on(tier.deferred_age),
+            "early_factor": lambda: (
+                self.retirement_factor if start_age is self.ages else tier.retirement_factor[start_age, self.service]
+            ),
+            "year": lambda: formulas.first_year + tier.elapsed + self.year,
+        }
+        amounts: dict[str, Callable[[], Amount]] = {
+            "pay": lambda: pay("pay", previous(self.capped_pay)),
+            "final_pay": lambda: pay("final_pay", self.average_pay),
+            "account": lambda: Amount.of("account", level * self.account),
+            "accrued_pension": accrued,
+            "balance": accrued,
+        }
+
+        @cache
+        def known(name: str) -> Amount:
+            if name in amounts:
+                return amounts[name]()
+            return Amount(np.asarray(figures[name]() if name in figures else formulas.keys[name], float))
+
+        return known
+
+    def _accrued(self, start_age: Integers, of_pay: Floats | None = None, **held: Amount) -> Amount:
+        """By the formulas for the accrued pension. They know the keys' as `accrued_pension`: this share `of_pay`."""
+        assert self.tier.formulas
+        known = self.knowing(self._known(start_age), **held)
+        of_pay = self.rated(self.tier.pension_share, start_age) if of_pay is None else of_pay
+        known = self.knowing(known, accrued_pension=Amount.of("final_pay", of_pay * known("final_pay").value))
+        served = (known("service").value > 0) & (self.service > 0)
+        rows = self.tier.formulas.accrued
+        return reduce(
+            plus, (self.figure(row.amount, known, self._meets(row, known, served, None), None) for row in rows)
+        )
+
+    def earned_by_formula(self, year: int) -> Floats:
+        """The pension, on leaving at each age, that the formulas give for the service until this year."""
+        service = Amount(np.minimum(self.service, self.cells.service[:, None] + year).astype(float))
+        of_pay = np.minimum(self.past_service_share(self.ages, year), self.tier.pension_cap)
+        return self._accrued(self.ages, of_pay, service=service).value / self.tier.wage_level
+
+    def credit_by_formula(self) -> tuple[Floats, Floats]:
+        """What the formulas give from the retirement age for service so far: on pay so far, and of the pay then."""
+        age = np.minimum(np.maximum(self.tier.retirement_age, self.cohort + 1), self.ages[-1])
+        known = self._known(age)
+
+        def then(*names: str) -> dict[str, Amount]:
+            figures = (np.broadcast_to(known(name).value, self.year.shape) for name in names)
+            held = (np.take_along_axis(each, age - self.ages[0], axis=1) for each in figures)
+            return dict(zip(names, map(Amount, held), strict=True))
+
+        held = then("age", "year", "pay", "final_pay")
+        on_pay_so_far = self._accrued(age, None, **then("age", "year")).value / self.tier.wage_level
+        return on_pay_so_far, ratio(self._accrued(age, None, **held).value, held["final_pay"].value)
+
+    def terms_of(self, row: Benefit, cause: str) -> tuple[Integers, Known, Flags]:
+        """The age at which a benefit starts, what its formulas see, and where its condition holds."""
+        frozen, start, served = cause in ("retirement", "termination", "drop"), self.ages, self.service > 0
+        if row.start:
+            known = self._known(self.ages, frozen)
+            start = np.maximum(self.whole(row.start, known, served, cause, highest=LAST_AGE), self.ages)
+        elif cause == "termination" and row.form != "lump_sum":
+            start = self.on(self.tier.deferred_age)
+        known = self._known(start, frozen)
+        return start, known, self._meets(row, known, served, cause)
+
+    def _meets(self, row: Benefit, known: Known, served: Flags, cause: str | None) -> Flags:
+        return self.figure(row.condition, known, served, cause, -np.inf).value != 0 if row.condition else served
+
+    def _meets_any(self, rows: Sequence[Benefit], cause: str) -> Flags:
+        if not all(row.condition for row in rows):
+            return self.joined
+        return reduce(np.logical_or, (self.terms_of(row, cause)[2] for row in rows), self.service == 0)
+
+    def require_a_benefit(self, rows: Sequence[Benefit], cause: str) -> None:
+        unpaid = ~self._meets_any(rows, cause) & (self.retirement_factor > 0)
+        if unpaid.any() and (unpaid := unpaid & self._may_leave(cause)).any():
+            remedy = "Say who may retire on the sheet Eligibility. If they get nothing, add a row with the amount 0."
+            raise self._fault(rows[-1].condition or rows[-1].amount, unpaid, "No row pays those who retire", remedy)
+
+    def money(self, formula: Formula, known: Known, needed: Flags, cause: str) -> Amount:
+        """In the wages of year 0."""
+        value, parts = self.figure(formula, known, needed, cause)
+        if (level := self.tier.wage_level) == 1:
+            return Amount(value, parts)
+        return Amount(value / level, {source: part / level for source, part in parts.items()})
+
+    def whole(
+        self, formula: Formula, known: Known, needed: Flags, cause: str, lowest: float = 0.0, highest: float = _LARGEST
+    ) -> Integers:
+        value = np.clip(self.figure(formula, known, needed, cause, lowest, highest).value, -LAST_AGE, LAST_AGE)
+        broken = np.abs(value - value.round()) > _ROUNDING
+        if broken.any() and (broken := broken & self._may_leave(cause)).any():
+            remedy = "Ages and years are whole: use ROUND(..., 0)."
+            raise self._fault(formula, broken, f"The formula gives {value[broken][0]:.6g}", remedy)
+        return value.round().astype(np.int64)
+
+    def figure(
+        self,
+        formula: Formula,
+        known: Known,
+        needed: Flags,
+        cause: str | None,
+        lowest: float = 0.0,
+        highest: float = _LARGEST,
+    ) -> Amount:
+        """0 where it is not needed. A value that does not fit is refused, if anyone may leave with it."""
+        value, parts = formula.evaluate(known)
+        fits = (value >= max(lowest, -_LARGEST) - _ROUNDING) & (value <= highest + _ROUNDING)
+        if (faulty := needed & ~fits).any() and (faulty := faulty & self._may_leave(cause)).any():
+            found = np.broadcast_to(value, faulty.shape)[faulty][0]
+            if not abs(found) < _LARGEST:
+                remedy = "Look for a division by zero, and guard it with IF."
+                raise self._fault(formula, faulty, "The formula gives no number", remedy)
+            remedy = (
+                f"Keep it at {lowest:g} or more with MAX." if found < lowest else f"Keep it at {highest:g} or less."
+            )
+            raise self._fault(formula, faulty, f"The formula gives {found:,.6g}", remedy)
+        kept = needed & fits
+        parts = {source: np.where(kept & np.isfinite(part), part, 0.0) for source, part in parts.items()}
+        return Amount(np.where(kept, np.maximum(value, lowest), 0.0), parts)
+
+    def _may_leave(self, cause: str | None) -> Flags:
+        early, late, _ = self._decrements
+        causes = (cause, *self.tier.disability) if cause == "termination" else (cause,) if cause else CAUSES
+        chance = sum(early[each] + previous(late[each]) for each in causes)
+        return np.greater(chance, 0) & (self.ages <= np.maximum(self.rates.last_age, self.cohort))
+
+    def _fault(self, formula: Formula, faulty: Flags, cause: str, remedy: str) -> InputError:
+        cell, column = np.argwhere(faulty)[0]
+        who = f"at age {self.ages[column]} with {self.service[cell, column]} years of service"
+        return refuse(formula.where, f"{cause} {who}.", remedy)
+
+
+def _own_rate(careers: Careers, cause: str) -> Floats:
+    return careers._own_rates[cause]

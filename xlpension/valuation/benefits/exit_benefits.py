@@ -1,15 +1,14 @@
 """What a member gets on leaving service at each age, by cause."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from xlpension.base.arrays import Flags, Floats, Integers
-from xlpension.valuation.benefits.careers import Careers, previous, ratio
+from xlpension.valuation.benefits.careers import Careers, Shares, previous, ratio
+from xlpension.valuation.benefits.formula_benefits import FormulaBenefits
 from xlpension.valuation.lives import (
     Couple,
-    Deferral,
     Lives,
     Prices,
     Stream,
@@ -21,17 +20,6 @@ from xlpension.valuation.lives import (
 from xlpension.valuation.rules import Cola
 
 
-class Shares(NamedTuple):
-    """The part of each benefit that is counted, where a reform splits past from future service."""
-
-    of_pension: Floats | float = 1.0
-    of_others: Floats | float = 1.0
-    of_account: Floats | float = 1.0
-
-    def of(self, amount: Floats, from_pension: Floats) -> Floats:
-        return from_pension * self.of_pension + (amount - from_pension) * self.of_others
-
-
 class ExitBenefits:
     def __init__(self, careers: Careers, lives: Lives, prices: Prices) -> None:
         self._careers, self._tier, self._lives, self._prices = careers, careers.tier, lives, prices
@@ -40,6 +28,8 @@ class ExitBenefits:
 
     def streams(self, cause: str, shares: Shares) -> Iterator[Stream]:
         """Per member who leaves."""
+        if self._tier.formulas:
+            return FormulaBenefits(self._careers, self._lives, self._prices, self._colas).streams(cause, shares)
         ages = self._careers.ages
         if cause == "retirement":
             pension = self._accrued * self._careers.retirement_factor
@@ -61,8 +51,9 @@ class ExitBenefits:
             yield tier.cola, 1.0
             return
         (past, future), so_far = tier.prorations, careers.cells.service[:, None]
-        before = np.minimum(np.clip(so_far + past.until, 0.0, so_far), careers.service)
-        after = np.clip(careers.service - so_far, 0.0, max(future.until, 0.0))
+        at_reform = so_far + tier.until_reform
+        before = np.minimum(np.clip(so_far + past.until, 0.0, at_reform), careers.service)
+        after = np.clip(careers.service - at_reform, 0.0, max(future.until, 0.0))
         position = ratio(before + after, careers.service.astype(float)) * (len(past.colas) - 1)
         under_new = ratio(after, before + after)
         for step, (old, new) in enumerate(zip(past.colas, future.colas, strict=True)):
@@ -76,12 +67,8 @@ class ExitBenefits:
             return [stream]
         return [stream.times(~on_pay), stream.times(on_pay)._replace(on_pay=True)]
 
-    def _deferral(self, start_age: Integers) -> Deferral:
-        careers, tier = self._careers, self._tier
-        return Deferral(careers.cohort, careers.ages, start_age, tier.cola_in_deferral, tier.survivor_cover_in_deferral)
-
     def _unit_pension(self, couple: Couple, start_age: Integers) -> list[Stream]:
-        when, share = self._deferral(start_age), self._tier.survivor_share
+        when, share = self._careers.deferral(start_age), self._tier.survivor_share
         return [s.times(weight) for cola, weight in self._colas for s in pension_streams(couple, cola, when, share)]
 
     def _worth(self, streams: list[Stream]) -> Floats:
@@ -96,7 +83,7 @@ class ExitBenefits:
         if self._tier.death_lump_sum:
             covered = (amount > 0) & (self._careers.service > 0)
             lump_sum = self._tier.death_lump_sum * covered * shares.of_others
-            yield death_benefit_stream(couple.member, self._deferral(start_age)).times(lump_sum)
+            yield death_benefit_stream(couple.member, self._careers.deferral(start_age)).times(lump_sum)
 
     def _cash(self, amount: Floats) -> Stream:
         return cash_stream(amount, self._careers.ages, self._prices.discount)
@@ -123,7 +110,7 @@ class ExitBenefits:
         else:
             covered = careers.service >= terms.pension_service
         pension = np.where(covered, np.maximum(accrued, terms.pay_share * last_pay), 0.0)
-        at_once = self._deferral(careers.ages)
+        at_once = careers.deferral(careers.ages)
         unit = [stream for cola, part in self._colas for stream in annuity_streams(spouse, cola, at_once, part)]
         counted = shares.of(pension, accrued)
         if not terms.pays_both and pension.any():

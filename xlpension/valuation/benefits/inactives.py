@@ -8,7 +8,8 @@ import numpy as np
 from xlpension.base.arrays import Floats, Integers
 from xlpension.valuation.ledger import Block
 from xlpension.valuation.lives import Couple, Deferral, Lives, Prices, Stream, death_benefit_stream, pension_streams
-from xlpension.valuation.rules import Cola, Tier
+from xlpension.valuation.pieces import Link
+from xlpension.valuation.rules import NO_COLA, Cola, Tier
 
 
 class Pensions(NamedTuple):
@@ -20,6 +21,7 @@ class Pensions(NamedTuple):
     pension: Floats
     survivor_share: Floats
     share_raised: Floats | float = 1.0  # by a simple COLA
+    most_with_cola: Floats | float = np.inf  # the rest of the pension is level
 
 
 def _couple(lives: Lives, status: str) -> Couple:
@@ -34,8 +36,14 @@ def _deferral(pensions: Pensions, tier: Tier) -> Deferral:
 
 
 def awarded_streams(pensions: Pensions, status: str, cola: Cola, tier: Tier, lives: Lives) -> list[Stream]:
-    unit = pension_streams(_couple(lives, status), cola, _deferral(pensions, tier), pensions.survivor_share)
-    return [stream.times(pensions.pension) for stream in unit]
+    couple, when = _couple(lives, status), _deferral(pensions, tier)
+    raised = np.minimum(pensions.pension, pensions.most_with_cola)
+    parts = [(cola, raised), *[(NO_COLA, pensions.pension - raised)] * bool((raised < pensions.pension).any())]
+    return [
+        stream.times(amount)
+        for own, amount in parts
+        for stream in pension_streams(couple, own, when, pensions.survivor_share)
+    ]
 
 
 def death_benefit_streams(pensions: Pensions, status: str, tier: Tier, lives: Lives) -> list[Stream]:
@@ -46,5 +54,5 @@ def death_benefit_streams(pensions: Pensions, status: str, tier: Tier, lives: Li
 def add_awarded(block: Block, streams: Iterable[Stream], ages: Integers, prices: Prices) -> None:
     for stream in streams:
         block.pvb += float(prices.value(stream, ages).sum())
-        block.ledger.add_award(stream, ages, ages, [(0, 1.0)], "already")
+        block.ledger.add_award(stream, ages, ages, [(Link(NO_COLA), 1.0)])
         block.ledger.add_accrued(stream, ages)

@@ -19,7 +19,14 @@ def curve_shapes(valuation: Valuation, years: int) -> CurveShapes:
     """
     assert isinstance(valuation.discount, float)
     members, prices = generations(valuation, years), (1 + valuation.discount) ** -(YEARS + 0.5)
-    listed = members.first_fixed
+    listed = [each for each in members.first_fixed if each[1].earned != "as paid"]
+    flows, constants = np.zeros((3, years + 1, SPAN)), np.zeros((3, years + 1))
+    # Defined contributions cost the same on any curve.
+    flows[1:, :, 0] = members.savings[: years + 1].sum(axis=1) / prices[0]
+    if not listed:
+        flows[2, :, 0] = 1.0
+        return CurveShapes(flows, constants)
+    normal_cost = members.yearly["normal_cost"] - members.savings
     cohort, row, paid = (np.concatenate([pieces[field] for _, _, pieces in listed]) for field in range(3))
     in_layers = np.concatenate([np.full(pieces.row.size, link.earned == "as fixed") for _, link, pieces in listed])
 
@@ -27,20 +34,22 @@ def curve_shapes(valuation: Valuation, years: int) -> CurveShapes:
         return summed_by(cohort[chosen] + years, paid[chosen], members.ages.size)
 
     unfixed, layers = by_cohort(row >= 0), np.zeros((members.ages.size, years + SPAN))
-    everything, flows, constants = unfixed.sum(axis=0), np.zeros((3, years + 1, SPAN)), np.zeros((3, years + 1))
+    everything = unfixed.sum(axis=0)
     for year in range(years + 1):
         unfixed -= by_cohort(row == year)
         layers += by_cohort((row == year) & in_layers)
         ahead = slice(year, year + SPAN)
-        coming, costs = unfixed[:, ahead], members.yearly["normal_cost"][ahead].T
+        coming, costs = unfixed[:, ahead], normal_cost[ahead].T
         value, future_costs, cost = coming @ prices, costs @ prices, costs[:, 0]
         value = np.where(np.abs(value) > 1e-9 * np.abs(paid).max(), value, 0.0)  # rounding is all that is left
         liability = everything[ahead] - ratio(future_costs, value) @ coming
-        flows[1, year], constants[1, year] = ratio(cost, value) @ coming, cost[value == 0].sum()
+        flows[1, year] += ratio(cost, value) @ coming
+        constants[1, year] = cost[value == 0].sum()
         if valuation.method == "entry_age_normal":
             to_come = np.clip(ratio(future_costs, value + layers[:, ahead] @ prices), 0.0, 1.0)
             liability -= (1 - to_come) @ costs
-            flows[2, year], constants[2, year] = ratio(cost * to_come, future_costs) @ costs, cost @ (1 - to_come)
+            flows[2, year] += ratio(cost * to_come, future_costs) @ costs
+            constants[2, year] = cost @ (1 - to_come)
         else:
             flows[2, year, 0] = 1.0  # it is paid in mid-year
         flows[0, year] = liability

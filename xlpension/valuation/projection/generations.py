@@ -9,6 +9,7 @@ import numpy as np
 
 from xlpension.base.arrays import Floats, Integers
 from xlpension.valuation.benefits.careers import ratio
+from xlpension.valuation.ledger import SAVINGS
 from xlpension.valuation.pieces import Link, Pieces, reweighted
 from xlpension.valuation.plan_valuation import Scaled, Valuation
 from xlpension.valuation.rules import LAST_AGE, SPAN, Cola
@@ -33,6 +34,7 @@ class Generations:
     benefits: list[Benefits]
     yearly: dict[str, Floats]  # those of Scaled.yearly, as (years, cohorts)
     pensions_by_cola: dict[Cola, Floats]
+    savings: Floats  # (years, cohorts): the part of the normal cost that goes to defined contribution accounts
 
     @property
     def first_fixed(self) -> list[tuple[str, Link, Pieces]]:
@@ -45,12 +47,15 @@ def generations(valuation: Valuation, years: int) -> Generations:
     ages, length, entrants = np.arange(-years, LAST_AGE + 1), years + SPAN, list(valuation.entrants(years))
     yearly: dict[str, Floats] = defaultdict(lambda: np.zeros((length, ages.size)))
     by_cola: dict[Cola, Floats] = defaultdict(lambda: np.zeros(length))
+    savings = np.zeros((length, ages.size))
     for part, joining in [*((part, np.ones(1)) for part in valuation.current), *entrants]:
         first = part.block.ledger.ages.start + years
         for name, amounts in part.yearly.items():
             for year in np.flatnonzero(joining) if amounts.any() else ():
-                into = yearly[name][year : year + SPAN, first - year : first - year + amounts.shape[1]]
-                into += joining[year] * amounts
+                place = np.s_[year : year + SPAN, first - year : first - year + amounts.shape[1]]
+                yearly[name][place] += joining[year] * amounts
+                if part.block.status == SAVINGS:
+                    savings[place] += joining[year] * amounts
         for cola, paid in part.pensions_by_cola.items():
             by_cola[cola][: joining.size + SPAN - 1] += np.convolve(joining, paid)
     benefits = []
@@ -59,7 +64,7 @@ def generations(valuation: Valuation, years: int) -> Generations:
         benefits.append(_benefits(part.block.status, padded, part.block.earned, years))
     if entrants:
         benefits.append(_benefits("entrant", *_joined(entrants, years), years))
-    return Generations(years, ages, benefits, yearly, by_cola)
+    return Generations(years, ages, benefits, yearly, by_cola, savings)
 
 
 def _benefits(status: str, pieces: dict[Link, Pieces], earned: dict[int, Floats], years: int) -> Benefits:
@@ -72,10 +77,14 @@ def _benefits(status: str, pieces: dict[Link, Pieces], earned: dict[int, Floats]
     def by_horizon(link: Link, cohort: Integers, row: Integers) -> Floats:
         if link.earned == "by formula":
             return np.where(row <= years, 1.0, share[cohort + years, row])
-        later = years / np.maximum(row, 1) if link.earned == "evenly" else link.earned == "already"
+        if link.earned == "as paid":
+            return np.where(row < years, 1.0, 0.0)
+        evenly = max(years - link.earned_from, 0) / np.maximum(row - link.earned_from, 1)
+        later = evenly if link.earned == "evenly" else link.earned == "already"
         return np.where(row <= years, 1.0, later)
 
-    return Benefits(status, pieces, reweighted(pieces, by_horizon) if status in ("active", "entrant") else pieces)
+    is_earning = status in ("active", "entrant", SAVINGS)
+    return Benefits(status, pieces, reweighted(pieces, by_horizon) if is_earning else pieces)
 
 
 def _joined(entrants: Joining, years: int) -> tuple[dict[Link, Pieces], dict[int, Floats]]:

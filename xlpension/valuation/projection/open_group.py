@@ -100,10 +100,10 @@ def _classes(members: Generations) -> tuple[Cola, ...]:
     sizes = {cola: paid.sum() for cola, paid in members.pensions_by_cola.items()}
     links = [link for each in members.benefits for link in each.in_full]
     paying = sorted(sizes, key=lambda cola: -sizes[cola])
-    wanted = [*paying, *(cola for link in links for cola in (link.cola, *link.earlier))]
+    wanted = [*(paying or [NO_COLA]), *(cola for link in links for cola in (link.cola, *link.earlier))]
     wanted += [other for cola in paying if not cola.is_plain for other in (cola.compounding, NO_COLA)]
     by_index: dict[Cola, Cola] = {}
-    for cola in wanted or [NO_COLA]:  # fixed COLAs share a class, which has the rate of the largest
+    for cola in wanted:  # fixed COLAs share a class, which has the rate of the largest
         by_index.setdefault(cola.followed, cola.followed if cola.rule else Cola(cola.assumed))
     return tuple(by_index.values())
 
@@ -120,6 +120,6 @@ def _pension_kinds(paid: Mapping[Cola, Floats], classes: tuple[Cola, ...], age: 
         np.array([indexation_class(classes, cola) for cola in plain], np.int64),
         np.array([cola.assumed for cola in paid], float),
         np.array([cola.simple for cola in paid], bool),
-        np.array([cola.last_level_age(np.array(age)) - age for cola in paid], np.int64),
+        np.array([max(cola.last_level_age(np.array(age)) - age, cola.suspended) for cola in paid], np.int64),
         np.ascontiguousarray(amounts / amounts.sum(axis=0)),
     )

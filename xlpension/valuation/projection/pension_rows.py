@@ -13,7 +13,7 @@ from xlpension.valuation.pieces import OWN_YEAR, Link, Pieces
 from xlpension.valuation.projection.generations import Benefits, Generations
 from xlpension.valuation.rules import SPAN, Cola
 
-_NO_SOURCE = -1
+_NO_SOURCE, _FOR_EVER = -1, 10 * SPAN
 
 
 def indexation_class(classes: tuple[Cola, ...], cola: Cola) -> int:
@@ -32,6 +32,7 @@ class _Kind(NamedTuple):
     indexation_class: int
     source_class: int = _NO_SOURCE
     wage_years: int = 0
+    wages_until: int = _FOR_EVER
     earlier: tuple[Cola, ...] = ()
     of_former_members: bool = False
 
@@ -58,11 +59,12 @@ class Rows:
         ]
         fed = [entry for each in members.benefits for entry in self._sources(each)]
 
-        kinds = np.array([kind[:4] for kind, starts in self._made for _ in starts], np.int64)
+        kinds = np.array([kind[:5] for kind, starts in self._made for _ in starts], np.int64)
         order = np.argsort(kinds[:, 0], kind="stable")
         self._place = np.argsort(order)
         self.start_year = np.concatenate([starts for _, starts in self._made])[order]
-        _, self.indexation_class, source_class, self._wage_years = (column.copy() for column in kinds[order].T)
+        _, self.indexation_class, source_class, self._wage_years, until = (column.copy() for column in kinds[order].T)
+        self._wage_year = np.minimum(self.start_year, until)
         row, source, weight = map(np.concatenate, zip(*fed, strict=True)) if fed else np.zeros((3, 0), np.int64)
         matrix = sparse.csr_array((weight, (self._place[row], self._place[source])), shape=(self._count,) * 2)
         shares = ratio(matrix.data, np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr)))
@@ -86,8 +88,9 @@ class Rows:
             return self._switching(benefits, link, kind, start, cohort)
         rows = np.empty_like(start)
         known = start <= (link.wage_years != OWN_YEAR)  # as the wages of year 0 are
-        for wage_years, own in ((1, known), (link.wage_years, ~known)):
-            rows[own] = self._rows(_Kind(0, kind, wage_years=wage_years), start[own])
+        until = _FOR_EVER if link.wages_until is None else link.wages_until
+        for wages, own in (((1, _FOR_EVER), known), ((link.wage_years, until), ~known)):
+            rows[own] = self._rows(_Kind(0, kind, _NO_SOURCE, *wages), start[own])
         return rows
 
     def _switching(self, benefits: Benefits, link: Link, to: int | None, start: Integers, cohort: Integers) -> Integers:
@@ -97,7 +100,7 @@ class Rows:
             *(indexation_class(self._classes, c) for c in (link.cola, link.earlier[-1])),
         )
         classes = (order + 1, old, new if link.cola.simple else old) if to is None else (order, new, old)
-        kind = _Kind(*classes, 0, (*link.earlier, link.cola), benefits.status not in ("active", "entrant"))
+        kind = _Kind(*classes, 0, _FOR_EVER, (*link.earlier, link.cola), benefits.status not in ("active", "entrant"))
         # Rights that have had a COLA differ by how long they have had it, and so by cohort.
         return self._rows(kind, start, cohort if any(cola.rule for cola in link.earlier) else None)
 
@@ -131,10 +134,10 @@ class Rows:
         weights = np.zeros((self._count, self._length))
         weights[:, 0] = (self._wage_years == 0) & (self.sources.source_class == _NO_SOURCE)
         revalued = np.flatnonzero(self._wage_years == OWN_YEAR)
-        weights[revalued, self.start_year[revalued]] = 1.0
+        weights[revalued, self._wage_year[revalued]] = 1.0
         for back in range(1, self._wage_years.max() + 1):
             rows = np.flatnonzero(self._wage_years >= back)
-            weights[rows, np.maximum(self.start_year[rows] - back, 0)] += 1 / self._wage_years[rows]
+            weights[rows, np.maximum(self._wage_year[rows] - back, 0)] += 1 / self._wage_years[rows]
         return weights
 
     def pieces_in_full(self) -> tuple[Integers, Floats]:

@@ -12,7 +12,7 @@ from xlpension.inputs.schema import Field
 from xlpension.inputs.values import read_value
 from xlpension.plan.design import design_of
 from xlpension.plan.own_plan import OwnPlan
-from xlpension.plan.provisions.benefit_rules import reformed
+from xlpension.plan.provisions.benefit_rules import indexation_rule, reformed
 from xlpension.plan.valuing.valuer import Valuer
 from xlpension.studies.db_vs_dc.choices import listed
 from xlpension.studies.own_plan.against_dc.assumptions import DcAssumptions
@@ -75,6 +75,18 @@ def entrants(plan: OwnPlan[DcAssumptions], values: DcAssumptions) -> list[Entran
     full_time = sum(own.members @ own.part_time for own in cells.values())
     pay = values.dc_pay or float(sum(own.members @ own.pay for own in cells.values()) / full_time)
     tier, projected = sexes[0].terms.tier, plan.projection(values)
+    if (
+        tier.formulas
+        or tier.saves
+        or design.reform_year
+        or sexes[0].terms.rates.extra_rises
+        or _is_held_back(tier.cola)
+    ):
+        cause = (
+            "The comparison cannot follow benefit formulas, accounts, a DROP, pay rises by year, a reform date, or a "
+            "COLA with a limit, a bank or a suspension."
+        )
+        raise refuse(values.where("compare_with_dc"), cause, "Leave that plan out of dc_plans, or enter no.")
     cola = NO_COLA if tier.prorations else tier.cola  # a prorated COLA is for past service
     revaluation = reformed(valuer.rules(design, name), design.changes_for(name)).revaluation
     layers, follows = tier.accrues_in_layers, tier.accrues_in_layers and revaluation == "cola"
@@ -101,6 +113,10 @@ def entrants(plan: OwnPlan[DcAssumptions], values: DcAssumptions) -> list[Entran
             found.append(Entrant(age, pays, pension, layers, follows, kind, cola.assumed, payments))
     problems.raise_if_any()
     return found
+
+
+def _is_held_back(cola: Cola) -> bool:
+    return bool(cola.suspended) or indexation_rule(cola).has_bank
 
 
 def _blended(sexes: list[_Sex], age: int, retirement: int, pay: float, cola: Cola) -> list[Floats]:

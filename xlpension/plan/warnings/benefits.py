@@ -1,0 +1,180 @@
+"""Warnings about rows of Benefits that reach nobody or leave out something, and about keys that they replace."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from xlpension.base.errors import InputWarning, Location
+from xlpension.inputs.assumptions import Plan
+from xlpension.inputs.cells import plain
+from xlpension.plan.assumptions import BENEFIT_KEYS, PlanAssumptions
+from xlpension.plan.design import design_of, years_to_reform
+from xlpension.plan.own_plan import OwnPlan
+from xlpension.plan.provisions.benefit_rules import reformed
+from xlpension.plan.provisions.benefit_sheet import Row
+from xlpension.plan.tables import ACCRUED
+from xlpension.valuation.rules import SEXES, Tier
+
+# The keys that only set an amount, each with the names by which a formula would use it.
+_USED_THROUGH = {
+    **{key: key for key in ("refunds", "disability_minimum", "duty_disability_minimum", "accrual_rate")},
+    **{
+        f"death_{key}": f"death_{key}"
+        for key in ("account_multiple", "pay_multiple", "pension_share", "pension_pay_share")
+    },
+    **dict.fromkeys(("death_pension_service", "death_pays_both"), "death_pension_share"),
+}
+_DATED = {*BENEFIT_KEYS, "reform_applies_to", "reform_tiers", "reform_date", "entrant_tier"}
+_NEAR_ANNIVERSARY = 0.1  # years
+
+
+class _InForce(NamedTuple):
+    plan: Plan[PlanAssumptions]
+    name: str
+    tier: Tier
+    formula: str
+    rows: dict[str, list[Row]]
+
+
+def benefit_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:
+    valuer, in_force = own.valuer, []
+    for plan in own.plans:
+        design = design_of(own.base, plan.values)
+        for name in valuer.tiers.by_name:
+            old, changes = valuer.rules(design, name), design.changes_for(name)
+            new = reformed(old, changes)
+            rows = valuer.rule_book.benefits.in_force(name, new, new.formula == old.formula)
+            in_force.append(_InForce(plan, name, valuer.tier(design, name, tuple(changes.items())), new.formula, rows))
+        yield from _dates(own, plan)
+    yield from _idle_rows(own, in_force)
+    yield from _replaced_keys(own, in_force)
+    yield from _drop(own, in_force)
+    for each in in_force:
+        yield from _doubtful_rows(own, each)
+    yield from valuer.drop_rates.grids.warnings
+
+
+def _idle_rows(own: OwnPlan[PlanAssumptions], in_force: list[_InForce]) -> Iterator[InputWarning]:
+    sheet = own.valuer.rule_book.benefits
+    used = {row.number for each in in_force for rows in each.rows.values() for row in rows}
+    for row in (row for row in sheet.rows if row.number not in used):
+        remedy = "Name its set in benefit_set." if row.set_name else "Other rows replace it in every tier."
+        yield InputWarning(sheet.table.where(row.number, "cause"), "this row reaches no tier in any plan.", remedy)
+    tables = own.inputs.table("benefit_tables")
+    texts = " ".join(formula.text.lower() for row in sheet.rows for formula, _ in row.benefit.formulas())
+    for name in (name for name in dict.fromkeys(tables["table"]) if name.lower() not in texts):
+        where = tables.where(tables["table"].index(name), "table")
+        yield InputWarning(where, f"no formula uses the table {name}.", "Name it on the sheet Benefits, or remove it.")
+
+
+def _uses(tier: Tier, key: str) -> bool:
+    if not (formulas := tier.formulas) or _USED_THROUGH[key] in formulas.names:
+        return True
+    rows = formulas.accrued or [row for listed in formulas.by_cause.values() for row in listed]
+    return key == "accrual_rate" and any("accrued_pension" in each.names for row in rows for each, _ in row.formulas())
+
+
+def _replaced_keys(own: OwnPlan[PlanAssumptions], in_force: list[_InForce]) -> Iterator[InputWarning]:
+    remedy = "Name the key in a formula on the sheet Benefits, or clear it."
+    for key in _USED_THROUGH:
+        places: list[tuple[Location, str | None, str | None]] = []  # each with its plan and tier, unless it is for all
+        places += [(plan.values.where(key), plan.name, None) for plan in own.plans[1:] if key in plan.changes]
+        places += [(own.base.where(key), None, None)] * (own.base[key] != own.inputs.schema.fields[key].default)
+        for name, row in own.valuer.tiers.by_name.items():
+            places += [(own.inputs.table("tiers").where(row.row, key), None, name)] * (key in row.rules)
+        for where, plan_name, name in places:
+            reached = [each for each in in_force if plan_name in (None, each.plan.name) and name in (None, each.name)]
+            if not any(_uses(each.tier, key) for each in reached):
+                yield InputWarning(where, f"{key} has no effect, for no benefit that is in force uses it.", remedy)
+
+
+def _doubtful_rows(own: OwnPlan[PlanAssumptions], each: _InForce) -> Iterator[InputWarning]:
+    sheet, rows = own.valuer.rule_book.benefits, each.rows
+    pensions = [row for row in rows["retirement"] if row.benefit.is_for_life and not row.adds]
+    names, factor = {name for row in pensions for name in row.names}, each.tier.retirement_factor
+    if (
+        pensions
+        and not names & {"accrued_pension", "balance"}
+        and not rows[ACCRUED]
+        and each.formula == "final_average"
+    ):
+        yield InputWarning(
+            pensions[0].benefit.amount.where,
+            "this pension does not rest on accrued_pension, so the keys' formula still says what is accrued: for other "
+            "causes without rows, for unit credit, and for reforms of future service.",
+            "Put the formula in a row with the cause 'accrued', and write accrued_pension * early_factor here.",
+        )
+    if pensions and not names & {"early_factor", "age", "balance"} and ((factor > 0) & (factor < 1)).any():
+        yield InputWarning(
+            pensions[0].benefit.amount.where,
+            f"this pension is not reduced for those of tier {each.name} who retire early.",
+            "Multiply it by early_factor.",
+        )
+    for cause, listed in rows.items():
+        options = {row.benefit.option for row in listed} - {""}
+        paid = each.tier.formulas.by_cause.get(cause, ()) if each.tier.formulas else ()
+        if len(options) == 1 and {benefit.option for benefit in paid} - {""} == options:
+            where = sheet.table.where(next(row.number for row in listed if row.benefit.option), "option")
+            yield InputWarning(where, "this option is the only one, so it is always paid.", "Name the other too.")
+    shared = [row for listed in rows.values() for row in listed if not row.tier and not row.set_name]
+    if shared and each.formula in ("cash_balance", "defined_contribution") and len(own.valuer.tiers.by_name) > 1:
+        yield InputWarning(
+            sheet.table.where(shared[0].number, "cause"),
+            f"this row is for all tiers, so tier {each.name} gets it too, although its formula is {each.formula}.",
+            "Name the tiers that it is for.",
+        )
+    design = design_of(own.base, each.plan.values)
+    if own.valuer.rules(design, each.name).formula != each.formula and not each.plan.values.benefit_set:
+        for row in [row for row in sheet.rows if not row.set_name and row.tier in ("", each.name)][:1]:
+            yield InputWarning(
+                each.plan.values.where("formula"),
+                f"plan {each.plan.name} changes the formula, so the rows of Benefits, such as row "
+                f"{sheet.table.row_numbers[row.number] + 1}, do not hold under its new rules.",
+                "Put those that should in a set, and name it in benefit_set.",
+            )
+
+
+def _drop(own: OwnPlan[PlanAssumptions], in_force: list[_InForce]) -> Iterator[InputWarning]:
+    valuer, table = own.valuer, own.inputs.table("drop_entry")
+    offering = [each for each in in_force if each.tier.drop.years]
+    if len(table) and not offering:
+        yield InputWarning(table.where(), "no tier has a DROP, so these rates are not used.", "Fill in drop_years.")
+    if len(table) and offering and not len(own.inputs.table("retirement")):
+        cause = "without retirement rates all retire as soon as they could enter the DROP, so nobody does."
+        yield InputWarning(
+            table.where(), cause, "Fill in the sheet Retirement, with the rates of those who do not enter."
+        )
+    for name in dict.fromkeys(each.name for each in offering):
+        groups = [group for group in valuer.groups.by_name if name in valuer.tiers.open_to(group)]
+        if all(valuer.drop_rates.of(group, name, sex) is None for group in groups for sex in SEXES):
+            yield InputWarning(table.where(), f"tier {name} has a DROP, but no rates of entry.", "Enter them here.")
+
+
+def _dates(own: OwnPlan[PlanAssumptions], plan: Plan[PlanAssumptions]) -> Iterator[InputWarning]:
+    values, is_base = plan.values, plan is own.plans[0]
+    if values.reform_date is None:
+        return
+    where, years = values.where("reform_date"), years_to_reform(values)
+    if years < -_NEAR_ANNIVERSARY:
+        remedy = "If the rules have already changed, enter them as a tier."
+        yield InputWarning(where, "this date is past, so the reform starts on the valuation date.", remedy)
+    elif abs(years - round(years)) > _NEAR_ANNIVERSARY:
+        cause = f"the plan is valued in whole years, so the reform starts after {round(years)}, and not {years:.1f}."
+        yield InputWarning(where, cause, "Enter an anniversary of the valuation date to choose.")
+    if round(years) <= 0:
+        return
+    dated = _DATED | ({"entrants"} if values.entrants == "closed" else set())
+    if at_once := [key for key in plan.changes if key not in dated]:
+        yield InputWarning(
+            values.where(at_once[0]),
+            f"plan {plan.name} changes {', '.join(at_once)} from the valuation date: reform_date holds back only "
+            "benefit rules, the entrants' tier and closing the plan.",
+            "Leave them out, if that is not meant.",
+        )
+    design, valuer = design_of(own.base, values), own.valuer
+    moves = any(
+        valuer.entrant_tier(design, group, 0) != valuer.entrant_tier(design, group) for group in valuer.entrants
+    )
+    users = [each for each in own.plans if is_base or each is plan]
+    changed = {plain(key) for each in users for key in each.changes} & (_DATED | {"entrants"}) - {"reform_date"}
+    if not (moves or changed) and (is_base or "reform_date" in plan.changes):
+        yield InputWarning(where, "reform_date has no effect, for no benefit or tier changes.", "Clear this cell.")

@@ -1,0 +1,1 @@
+"""Benefits that are written as formulas in Excel's notation: their parser, their arithmetic and their records."""
