@@ -17,10 +17,22 @@ from xlpension.base.version import VERSION
 if TYPE_CHECKING:
     import pandas as pd
 
+    from xlpension.next_year.rolling import Rolled
     from xlpension.plan.workings.sample_life import SampleLife
     from xlpension.report.results import Results
 
-__all__ = ["CheckFailed", "InputError", "compare", "goal_seek", "run", "sample_life", "sensitivities", "sweep"]
+__all__ = [
+    "CheckFailed",
+    "InputError",
+    "compare",
+    "gains",
+    "goal_seek",
+    "roll",
+    "run",
+    "sample_life",
+    "sensitivities",
+    "sweep",
+]
 __version__ = VERSION
 
 _Path = str | os.PathLike[str]
@@ -98,6 +110,23 @@ def sample_life(
 
     who = Who(member, age, service, pay, sex, group, tier, plan)
     return sample_life_of(read_own_plan(open_workbook(path), overrides), who)
+
+
+def roll(last: _Path, *, this: _Path | None = None, **settings: object) -> Rolled:
+    """An own plan's workbook for a year later. A setting is a figure of the year, or an assumption of the new workbook.
+
+    `this` is a workbook with the new members, rules and assumptions. The result's `save` never overwrites.
+    """
+    from xlpension.catalog.next_year import roll_file
+
+    return roll_file(last, settings, this)
+
+
+def gains(last: _Path, this: _Path, **figures: object) -> Results:
+    """Explain the change in an own plan's unfunded liability between two workbooks a year apart."""
+    from xlpension.catalog.next_year import gains_of_files
+
+    return gains_of_files(last, this, figures)
 
 
 def _search(

@@ -90,6 +90,21 @@ def _parser() -> argparse.ArgumentParser:
     life.add_argument("--plan", help="default: the base plan")
     life.add_argument("--out", type=Path, metavar="FILE", help="default: NAME-sample-life.xlsx")
 
+    roll = command("roll", "next_year:roll", "write an own plan's workbook for a year later; never overwrites")
+    roll.add_argument("last", type=Path, metavar="LAST", help="the workbook of last year's valuation")
+    roll.add_argument("--out", type=Path, required=True, metavar="FILE", help="the new workbook")
+    roll.add_argument(
+        "--this", type=Path, metavar="FILE", help="a workbook with the new members, rules and assumptions"
+    )
+    _add_settings(roll, "a figure of the year, such as actual_return, or an assumption of the new workbook")
+
+    gains = command("gains", "next_year:gains", "explain a year's change in an own plan's unfunded liability")
+    for name in ("last", "this"):
+        gains.add_argument(name, type=Path, metavar=name.upper(), help=f"{name} year's workbook")
+    gains.add_argument("--out", type=Path, metavar="FILE", help="default: THIS-gains.xlsx")
+    _add_csv(gains)
+    _add_settings(gains, "a figure of the year, such as actual_benefits")
+
     validate = command("validate", "validating:validate", "show the product beside the published figures")
     validate.add_argument("name", nargs="?", choices=VALIDATIONS, metavar="NAME", help=", ".join(VALIDATIONS))
     _add_csv(validate)
@@ -117,9 +132,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def _add_workbook(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument(
-        "--set", action="append", default=[], metavar="KEY=VALUE", help="replace an assumption of the base plan"
-    )
+    _add_settings(parser, "replace an assumption of the base plan")
+
+
+def _add_settings(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=meaning)
 
 
 def _add_csv(parser: argparse.ArgumentParser) -> None:

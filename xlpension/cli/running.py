@@ -22,24 +22,24 @@ def run(options: Namespace) -> None:
         execution.report("Reading the inputs")
         inputs = read_book(book, parse_settings(options.set))
         sources = input_files(options.file, inputs)
-        _require_places(out, options.csv, sources)
+        require_places(out, options.csv, sources)
         results = run_inputs(inputs, execution)
         execution.report("Writing the results")
-        files = _rendered(results, out, options.csv)
-    _save(results, files, sources)
+        files = rendered(results, out, options.csv)
+    save(results, files, sources)
 
 
 def compare(options: Namespace) -> None:
     out = options.out or options.later.with_name(f"{options.later.stem}-comparison.xlsx")
     sources = [options.earlier, options.later]
-    _require_places(out, options.csv, sources)
+    require_places(out, options.csv, sources)
     with shown_execution(options.threads) as execution, announcing_compiles(execution):
         results = compare_runs(options.earlier, options.later, execution)
-        files = _rendered(results, out, options.csv)
-    _save(results, files, sources)
+        files = rendered(results, out, options.csv)
+    save(results, files, sources)
 
 
-def _require_places(out: Path, csv_folder: Path | None, sources: list[Path]) -> None:
+def require_places(out: Path, csv_folder: Path | None, sources: list[Path]) -> None:
     require_results_place(out, sources)
     if csv_folder:
         require_folder(csv_folder)
@@ -47,11 +47,11 @@ def _require_places(out: Path, csv_folder: Path | None, sources: list[Path]) -> 
             raise refuse(Location(f"--csv {csv_folder}"), "The results workbook has this name.", "Name a folder.")
 
 
-def _rendered(results: Results, out: Path, csv_folder: Path | None) -> dict[Path, bytes]:
+def rendered(results: Results, out: Path, csv_folder: Path | None) -> dict[Path, bytes]:
     return {out: results.workbook_bytes(), **(results.csv_files(csv_folder) if csv_folder else {})}
 
 
-def _save(results: Results, files: dict[Path, bytes], sources: list[Path]) -> None:
+def save(results: Results, files: dict[Path, bytes], sources: list[Path]) -> None:
     for path in files:
         require_not_an_input(path, sources)
     workbook, *tables = written = publish(files)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from xlpension.base.arrays import Floats
 from xlpension.base.errors import InputWarning, Location, refuse
 from xlpension.framework.study import Check
 from xlpension.regimes.us.assumptions import UsAssumptions
@@ -37,16 +38,8 @@ class Accounting:
 
 def account_for(plan: PublicPlan, path: pd.DataFrame, values: UsAssumptions) -> Accounting:
     """`path` is the open plan's projection on the assumptions, whose contribution rates the test uses."""
-    flows, rate, assets = _current_members_flows(plan, path), plan.discount_rate, path["assets"].iloc[0]
-    benefits = flows["benefits"].to_numpy()
-    net_flows = (flows["contributions"] - flows["expenses"]).to_numpy() - benefits
-    position = project_net_position(assets, net_flows, rate)
-    municipal_rate = values.municipal_bond_rate
-    if municipal_rate is None and (year := first_uncovered_year(position, benefits)):
-        cause = f"The net position is depleted in year {year}, so GASB 67 needs the municipal bond rate."
-        raise refuse(values.where("municipal_bond_rate"), cause, "Enter that rate at the valuation date.")
-    split = values.depletion_year_benefits == "split"
-    test = depletion_test(position, benefits, rate, rate if municipal_rate is None else municipal_rate, split)
+    flows, test, rate = _current_members_flows(plan, path), depletion_of(plan, path, values), plan.discount_rate
+    benefits, net_flows, position = flows["benefits"].to_numpy(), _net_flows(flows), test.net_position
     shown = flows["year"] <= (test.depletion_year or len(flows))
     projection = flows.assign(
         opening=pd.Series(position[:-1]).where(shown),
@@ -60,6 +53,21 @@ def account_for(plan: PublicPlan, path: pd.DataFrame, values: UsAssumptions) -> 
     )
     rates = [test.single_rate + change for change in (-POINT, 0.0, POINT)]
     return Accounting(test, projection, pd.DataFrame([_position_at(plan, path, at) for at in rates]))
+
+
+def depletion_of(plan: PublicPlan, path: pd.DataFrame, values: UsAssumptions) -> DepletionTest:
+    flows, rate, municipal_rate = _current_members_flows(plan, path), plan.discount_rate, values.municipal_bond_rate
+    benefits = flows["benefits"].to_numpy()
+    position = project_net_position(path["assets"].iloc[0], _net_flows(flows), rate)
+    if municipal_rate is None and (year := first_uncovered_year(position, benefits)):
+        cause = f"The net position is depleted in year {year}, so GASB 67 needs the municipal bond rate."
+        raise refuse(values.where("municipal_bond_rate"), cause, "Enter that rate at the valuation date.")
+    split = values.depletion_year_benefits == "split"
+    return depletion_test(position, benefits, rate, rate if municipal_rate is None else municipal_rate, split)
+
+
+def _net_flows(flows: pd.DataFrame) -> Floats:
+    return (flows["contributions"] - flows["expenses"]).to_numpy() - flows["benefits"].to_numpy()
 
 
 def _current_members_flows(plan: PublicPlan, path: pd.DataFrame) -> pd.DataFrame:

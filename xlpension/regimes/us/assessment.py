@@ -19,6 +19,7 @@ from xlpension.regimes.us.accounting import (
 )
 from xlpension.regimes.us.assumptions import UsAssumptions
 from xlpension.regimes.us.funding import FundingDates, amortization_payments, funding_dates, ratio
+from xlpension.regimes.us.history.record import History
 from xlpension.regimes.us.projections import project, stress_paths
 from xlpension.regimes.us.public_plan import Basis, PublicPlan
 from xlpension.report.exhibits import money_format
@@ -56,6 +57,11 @@ class Assessment:
     @cached_property
     def accounting(self) -> Accounting:
         return account_for(self.plan, self.path, self.values)
+
+    @cached_property
+    def history(self) -> History | None:
+        read = self.plan.history
+        return read(self.accounting.at_single_rate["total_pension_liability"]) if read else None
 
     @cached_property
     def dates(self) -> FundingDates:
@@ -121,10 +127,12 @@ class Assessment:
         name = "The reasonable contribution pays off the unfunded liability"
         yield Check(name, self.name, abs(balance) / liability / growth**self.amortization.size, 1e-9)
         yield from accounting_checks(plan, self.accounting, self.name)
+        yield from self.history.checks(self.name) if self.history else ()
 
     def warnings(self) -> Iterator[InputWarning]:
         yield from self.plan.warnings
         yield from accounting_warnings(self.plan, self.accounting, self.values)
+        yield from self.history.warnings if self.history else ()
         if self.values.low_default_risk_rate > self.plan.discount_rate:
             yield InputWarning(
                 self.values.where("low_default_risk_rate"),

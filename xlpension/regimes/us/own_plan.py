@@ -1,7 +1,9 @@
 """The user's own plan as a public plan."""
 
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
 
 import pandas as pd
 
@@ -16,17 +18,32 @@ from xlpension.inputs.assumptions import Inputs
 from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.own_plan import OwnPlan
 from xlpension.plan.provisions.benefit_rules import indexation_rule
+from xlpension.regimes.us.accounting import depletion_of
 from xlpension.regimes.us.assumptions import US_EXAMPLE_RATES
+from xlpension.regimes.us.history.inputs import HistoryAssumptions
+from xlpension.regimes.us.history.record import read_history
+from xlpension.regimes.us.projections import project
 from xlpension.regimes.us.public_plan import MEASURES, PROJECTED_YEARS, Basis, PublicPlan, with_value
 from xlpension.valuation.ledger import IN_PAYMENT
 
-_ENTRY_AGE_NORMAL = "entry_age_normal"
+ENTRY_AGE_NORMAL = "entry_age_normal"
 _STATUSES = {"active": "active", "deferred": "inactive", "refund_due": "inactive"}
 _STATUSES |= dict.fromkeys((*IN_PAYMENT, "death_benefit"), "in_payment")
 
 
-def public_plan(inputs: Inputs[PlanAssumptions], example: WorkbookContent) -> PublicPlan:
+def public_plan(inputs: Inputs[HistoryAssumptions], example: WorkbookContent) -> PublicPlan:
     """`example` is the shipped workbook, whose market rates are invented."""
+    warnings = list(_warnings(inputs, example))
+    return replace(_public_plan(inputs), warnings=warnings, history=partial(read_history, inputs))
+
+
+def single_rate(inputs: Inputs[Any]) -> float:
+    """The discount rate of GASB 67."""
+    plan = _public_plan(inputs)
+    return float(depletion_of(plan, project(plan.fund), inputs.base).single_rate)
+
+
+def _public_plan(inputs: Inputs[PlanAssumptions]) -> PublicPlan:
     base, own = inputs.base, OwnPlan.of(inputs)
     _require_us_funding(base)
     if any(tier.saves for tier in own.valuer.all_tiers(own.basis(own.plans[0]).design)):
@@ -36,7 +53,7 @@ def public_plan(inputs: Inputs[PlanAssumptions], example: WorkbookContent) -> Pu
     @cache
     def value(basis: Basis) -> pd.DataFrame:
         stressed = with_value(inputs, "mortality_factor", base.mortality_factor * basis.death_rate_share)
-        method = _ENTRY_AGE_NORMAL if basis.entry_age_normal else None
+        method = ENTRY_AGE_NORMAL if basis.entry_age_normal else None
         rows = OwnPlan(stressed).valuation(discount=basis.discount_rate, method=method).by_status
         # Lump sums at death belong to pensioners who have been counted already.
         rows = rows.assign(members=rows["members"].where(rows["status"] != "death_benefit", 0.0))
@@ -47,9 +64,9 @@ def public_plan(inputs: Inputs[PlanAssumptions], example: WorkbookContent) -> Pu
     flows, colas, _ = OwnPlan(run_off).projection(run_off.base)
     contributions = funding_policy(run_off, run_off.base, flows)
     policy = FundPolicy(model.base.policy.assets, contributions, tuple(map(indexation_rule, colas)))
-    yearly = own.valuation(method=_ENTRY_AGE_NORMAL).yearly(PROJECTED_YEARS)
+    yearly = own.valuation(method=ENTRY_AGE_NORMAL).yearly(PROJECTED_YEARS)
     fund, method = assumed_path(Fund(flows, policy))[0], base.cost_method.replace("_", " ")
-    return PublicPlan(method, fund, value, yearly, model.paths, list(_warnings(inputs, example)))
+    return PublicPlan(method, fund, value, yearly, model.paths)
 
 
 def _warnings(inputs: Inputs[PlanAssumptions], example: WorkbookContent) -> Iterator[InputWarning]:

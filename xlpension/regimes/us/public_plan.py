@@ -9,6 +9,7 @@ import pandas as pd
 from xlpension.base.errors import InputWarning
 from xlpension.fund.projection import Fund
 from xlpension.inputs.assumptions import Entry, Inputs, Record
+from xlpension.regimes.us.history.record import History
 
 PROJECTED_YEARS = 120  # long enough for today's youngest member to die
 MEASURES = ("members", "payroll", "benefits", "normal_cost", "pvb", "accrued_liability")
@@ -33,6 +34,7 @@ class PublicPlan:
     flows: pd.DataFrame
     paths: int  # that the study runs, which a scenario file may limit
     warnings: Sequence[InputWarning] = ()
+    history: Callable[[float], History] | None = None  # closed to a total pension liability
 
     @property
     def discount_rate(self) -> float:

@@ -25,6 +25,7 @@ from xlpension.regimes.us.sheets.funding import (
     valuation_sheet,
 )
 from xlpension.regimes.us.sheets.gasb import gasb_sheets
+from xlpension.regimes.us.sheets.history import history_sheets
 from xlpension.regimes.us.sheets.methods import limits, methods
 from xlpension.regimes.us.sheets.risk import maturity_sheet, percentiles_sheet, stress_sheet
 from xlpension.report.exhibits import CALENDAR_YEAR, Sheet
@@ -63,6 +64,7 @@ def _run(public_plan: PublicPlanOf, run_study: Run, inputs: Inputs[UsAssumptions
         summary_sheet(assessment, outlook),
         valuation_sheet(assessment),
         *gasb_sheets(assessment),
+        *history_sheets(assessment),
         disclosures_sheet(assessment),
         dated_sheet(projection_sheet(assessment), first_year),
         maturity,

@@ -22,9 +22,11 @@ from xlpension.plan.sheets.basis import basis_tables
 from xlpension.plan.sheets.methods import limits, methods
 from xlpension.plan.sheets.subject import plan_subject
 from xlpension.plan.warnings import plan_warnings
+from xlpension.plan.years import check_years, estimate_warnings
 from xlpension.regimes.nl.input_checks import NL_CHECKS
 from xlpension.regimes.nl.own_ratios import steered_model
 from xlpension.regimes.nl.report import dutch_supervisor
+from xlpension.regimes.us.history.inputs import check_history
 from xlpension.regimes.us.own_plan import public_plan
 from xlpension.regimes.us.report import us_supervisor
 from xlpension.studies.own_plan.against_dc import option as against_dc
@@ -46,6 +48,7 @@ def _check_model(inputs: Inputs[OwnPlanAssumptions], problems: Problems) -> None
 
 
 def input_warnings(inputs: Inputs[OwnPlanAssumptions]) -> Iterator[InputWarning]:
+    yield from estimate_warnings(inputs)
     yield from example_row_warnings(inputs)
     yield from plan_warnings(OwnPlan.of(inputs))
     yield from funding_warnings(inputs, funded_model(inputs))
@@ -77,6 +80,8 @@ STUDY = FundedStudy(
         _check_model,
         against_dc.check,
         *NL_CHECKS,
+        check_years,
+        check_history,
         blank_plan.check_still_empty,
     ),
     input_warnings=input_warnings,

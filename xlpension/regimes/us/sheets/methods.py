@@ -2,7 +2,28 @@
 
 from xlpension.inputs.assumptions import Inputs
 from xlpension.regimes.us.assumptions import UsAssumptions
+from xlpension.regimes.us.history.inputs import HISTORY_TABLES
 from xlpension.regimes.us.public_plan import PROJECTED_YEARS
+
+_HISTORY = (
+    "The schedules of changes rest on the sheets GASB years and GASB bases. The latest year closes at the "
+    "liability and the assets shown here, and its experience is what the other lines leave. Under GASB 68, changes of "
+    "benefits are expensed at once; experience and changes of assumptions over the average remaining service life of "
+    "all members; and projected less actual earnings over five years. A base earns no interest."
+)
+_LIMITS_OF_HISTORY = (
+    "The rules of GASB 68 were taken from published reports, not from the Statement; those that are only recalled are "
+    "inputs. The figures are for the plan as a whole: an employer's share of a cost-sharing plan, with its further "
+    "deferrals, is not included."
+)
+_NO_HISTORY = (
+    "No history was entered, so there are no ten-year schedules, money-weighted returns, or pension expense and "
+    "deferrals of GASB 68."
+)
+
+
+def _has_history(inputs: Inputs[UsAssumptions]) -> bool:
+    return any(len(inputs.tables.get(spec.key, ())) for spec in HISTORY_TABLES)
 
 
 def methods(inputs: Inputs[UsAssumptions]) -> list[str]:
@@ -23,6 +44,7 @@ def methods(inputs: Inputs[UsAssumptions]) -> list[str]:
         "The reasonable actuarially determined contribution is normal cost plus expenses plus a payment that clears "
         "the unfunded liability over the stated period. Whether that period and the assumptions are reasonable is the "
         "signing actuary's judgement.",
+        *[_HISTORY] * _has_history(inputs),
     ]
 
 
@@ -33,7 +55,7 @@ def limits(inputs: Inputs[UsAssumptions]) -> list[str]:
         "single rate has been compared with a published case only where the plan is never depleted.",
         "The test takes employers to pay what the funding policy says. GASB 67 also has the actuary weigh their record "
         "of payment and whether the policy is binding; any such judgement has to be entered in the policy.",
-        "Nothing that needs the plan's history is included: the ten-year schedules, money-weighted returns, the "
-        "analysis of gains and losses, past maturity measures, and the pension expense and deferrals of GASB 68. Nor "
-        "are the expected returns by asset class, or the actuary's own assessment of the risks that ASOP 51 asks for.",
+        _LIMITS_OF_HISTORY if _has_history(inputs) else _NO_HISTORY,
+        "The analysis of gains and losses is a report of its own. Past maturity measures are not included, nor are the "
+        "expected returns by asset class, or the actuary's own assessment of the risks that ASOP 51 asks for.",
     ]

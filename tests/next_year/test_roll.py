@@ -1,0 +1,197 @@
+"""Rolling a workbook forward."""
+
+import shutil
+from datetime import date
+
+import numpy as np
+import openpyxl
+import pytest
+
+import xlpension
+from tests.support.books import Draft
+from tests.support.outside import ROOT
+from tests.support.two_years import NEXT, a_year_later, amounts, book_of, explained, member, rolled, small_plan
+from xlpension.base.errors import InputError
+from xlpension.catalog.running import input_warnings, read_book, study_named
+from xlpension.cli import main
+from xlpension.inputs.workbook_file import open_workbook
+from xlpension.next_year.opening import Opening
+from xlpension.next_year.rolling import roll
+
+MEMBERS = [
+    *(member(f"A{age}", "active", age, age - 27, 40_000 + 500 * age) for age in range(28, 60, 3)),
+    *(member(f"R{age}", "retired", age, amount=20_000) for age in range(62, 80, 4)),
+    member("D", "deferred", 50, amount=6_000),
+]
+OPEN = {
+    "entrants": "payroll",
+    "entrant_profile": [{"age": 30, "weight": 1, "average_pay": 45_000}],
+    "member_rate": 0.05,
+}
+LAYERS = [
+    {"layer": "Old", "balance": 300_000, "years": 3},
+    {"layer": "Own", "balance": 100_000, "years": 2},
+    {"layer": "Ramp", "balance": -50_000, "years": 9, "ramp_up": 3, "payments_made": 0, "deferral": 1, "growth": 0.02},
+]
+SCHEDULE = [("Own", 1, 0.0), ("Own", 2, 100_000 * 1.05**1.5)]
+POLICIES = {
+    "layers under a lag": {"layers": LAYERS, "layer_payments": SCHEDULE, "contribution_lag": 1, "expense_rate": 0.01},
+    "ramps, paid at the start": {
+        "amortization_timing": "start",
+        "amortization_ramp_up": 3,
+        "amortization_deferral": 1,
+        "member_share_of_amortization": 0.3,
+    },
+    "closed, on another payroll": {
+        "amortization": "closed",
+        "contribution_lag": 1,
+        "amortization_payroll": 1e6,
+        "smoothing": "gap",
+        "actuarial_assets": 1_100_000,
+    },
+    "fixed, with offset gains": {
+        "contribution_policy": "fixed",
+        "employer_rate": 0.2,
+        "amortization": "open",
+        "smoothing": "offset",
+        "deferred_gains": [(50_000, 2), (-90_000, 4)],
+    },
+    "closed career average": {
+        "entrants": "closed",
+        "formula": "career_average",
+        "cost_method": "unit_credit",
+        "pay_offset": 10_000,
+        "threshold_growth": 0.02,
+    },
+}
+
+
+def refusal(action, *arguments, **settings):
+    with pytest.raises(InputError) as caught:
+        action(*arguments, **settings)
+    return str(caught.value)
+
+
+def on_the_assumptions(plan, years, keys):
+    projection, later = Opening(plan.inputs()).path, plan
+    for year in range(1, years + 1):
+        later = rolled(later)
+        today = Opening(later.inputs).today
+        assert today[keys].to_numpy() == pytest.approx(projection[keys].iloc[year].to_numpy(), rel=1e-7), year
+    return later
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_rolls_on_the_assumptions_follow_the_projection_and_open_no_layer(policy):
+    keys = ["liability", "actuarial_assets", "payroll", "normal_cost", "employer_contributions", "member_contributions"]
+    years = 5 if policy == "layers under a lag" else 2
+    later = on_the_assumptions(small_plan(MEMBERS, **OPEN | POLICIES[policy]), years, keys)
+    assert later.is_estimate and later.inputs.base.valuation_date == date(2025 + years, 1, 1)
+    assert all("2025" in name or name == "Ramp" for name in later.tables["layers"]["layer"])
+    assert len(later.inputs.table("gasb_years")) == years
+    assert any(f"{12 * years} months old" in warning for warning in later.warnings)
+
+
+def test_so_do_those_of_a_banded_plan_with_tiers():
+    plan = Draft("own-plan", reforms=(), years=6, smoothing_interest="compound")
+    later = on_the_assumptions(plan, 2, ["liability", "actuarial_assets", "payroll", "normal_cost"])
+    assert list(later.tables["layers"]["years"]) == [18]
+
+
+def test_a_loss_is_deferred_and_what_is_recognised_opens_a_layer():
+    last = small_plan(MEMBERS, layer_sources=[{"source": "investment", "years": 7}], **OPEN)
+    later = rolled(
+        last,
+        actual_return="-10%",
+        actual_employer_contributions=0,
+        actual_member_contributions=20_000,
+        actual_benefits=90_000,
+    )
+    market = 1_200_000 * 0.9 - 70_000 * 0.9**0.5
+    loss = 1_200_000 * 1.05 - 70_000 * 1.05**0.5 - market
+    assert later.inputs.base.market_assets == pytest.approx(market)
+    assert later.inputs.table("deferred_gains").rows() == [(pytest.approx(-0.8 * loss), 4)]
+    layers, position = later.tables["layers"].set_index("layer"), later.tables["position"]
+    assert layers.loc["Investments 2026", ["balance", "years"]].tolist() == [pytest.approx(0.2 * loss), 7]
+    assert layers["balance"].sum() == pytest.approx(position["unfunded"][1])
+    lines = amounts(explained(last, later))
+    assert layers["balance"]["Gain or loss 2026"] == pytest.approx(lines["contributions"])
+    assert [lines[key] for key in ("experience", "plan_change", "assumptions", "methods")] == pytest.approx(
+        [0] * 4, abs=1e-5
+    )
+    sources = later.tables["actual_year"].set_index("key")["source"]
+    assert sources[["expenses", "payroll", "benefits"]].tolist() == [
+        "as assumed",
+        "as assumed",
+        "override actual_benefits",
+    ]
+
+
+def test_the_figures_may_come_from_the_sheet_and_a_setting_comes_first():
+    last = small_plan(MEMBERS, actual_years=[{"year_end": NEXT, "closing_assets": 1_000_000, "benefits": 80_000}])
+    assert rolled(last).inputs.base.market_assets == 1_000_000
+    later = rolled(last, income=0, contributions=10_000)
+    assert later.inputs.base.market_assets == pytest.approx(1_130_000)
+    assert "gives" in refusal(rolled, last, income=0, actual_return=0.2)
+    assert "leave assets of" in refusal(rolled, last, benefits=9e6, actual_return=0)
+    assert "the closest is 'actual_return'" in refusal(rolled, last, actual_retrun=0)
+    assert "carries valuation_date forward" in refusal(rolled, last, valuation_date="2027-01-01")
+
+
+def test_a_change_made_in_an_estimate_is_not_calibrated_away():
+    last = small_plan(MEMBERS, **OPEN)
+    later = rolled(last, discount_rate=0.04, accrual_rate=0.022, plan_change=5_000)
+    lines, layers = amounts(explained(last, later)), later.tables["layers"].set_index("source")["balance"]
+    assert lines["plan_change"] > 50_000 and lines["assumptions"] > 200_000
+    assert [lines["experience"], lines["methods"]] == pytest.approx([0, 0], abs=1e-4)
+    assert [layers["plan_change"], layers["assumption_change"]] == pytest.approx(
+        [lines["plan_change"], lines["assumptions"]]
+    )
+
+
+def test_new_members_keep_last_years_calibration(tmp_path):
+    last = small_plan(MEMBERS, official_results=[{"actives": 1_500_000, "pensioners": 1_000_000}], folder=tmp_path)
+    (tmp_path / "new.csv").write_text(
+        "Id,Status,Age,Service,Pay,Pension\nA58,active,59,32,60000,\nR62,retired,63,,,21000\n"
+    )
+    later = rolled(last, census_file="new.csv")
+    assert not later.is_estimate and any("last year's calibration" in warning for warning in later.warnings)
+    written = later.save(tmp_path / "next" / "next.xlsx")
+    assert amounts(xlpension.gains(last.save(tmp_path / "last.xlsx"), written))["methods"] == pytest.approx(0, abs=1e-6)
+
+
+def test_an_estimate_says_so_until_its_members_and_results_are_replaced():
+    last = small_plan(MEMBERS)
+    book = book_of(rolled(last))
+    assert "This is an estimate" in input_warnings(read_book(book, {}))[0].cause
+    assert "still those that roll estimated" in input_warnings(read_book(book, {"estimated_years": 0}))[0].cause
+    pasted = a_year_later(MEMBERS[1:], estimated_years=1)
+    assert "marked as an estimate" in refusal(explained, last, pasted) and "marked as" in refusal(rolled, last, pasted)
+
+
+def test_a_workbook_of_format_1_is_rolled_and_nothing_is_lost_in_silence(tmp_path, capsys):
+    last, out = shutil.copy(ROOT / "tests/formats/1/own-plan.xlsx", tmp_path / "last.xlsx"), tmp_path / "next.xlsx"
+    workbook = openpyxl.load_workbook(last)
+    workbook.create_sheet("My notes")["A1"] = "=1+1"
+    workbook["Pensioners"]["Z3"], workbook["Assumptions"]["G4"] = "Remark", "=B5"
+    workbook.save(last)
+    before, command = last.read_bytes(), ["roll", str(last), "--out", str(out), "--set", "actual_return=12%"]
+    assert main(command) == 0
+    said = capsys.readouterr()
+    assert all(
+        words in said.err for words in ("My notes", "Remark", "Assumptions!G4", "as assumed: employer_contributions")
+    )
+    assert "an estimate" in said.out and last.read_bytes() == before
+    written = out.read_bytes()
+    assert main(command) == 2 and out.read_bytes() == written
+    assert main(["gains", str(last), str(out), "--csv", str(tmp_path / "csv")]) == 0
+    table = np.genfromtxt(tmp_path / "csv/unfunded_change.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+    assert list(table["line"][np.abs(table["amount"]) > 1e-6]) == ["expected", "investment"]
+    assert len(openpyxl.load_workbook(tmp_path / "next-gains.xlsx")["Summary"]._charts) == 1
+    assert len(read_book(open_workbook(out), {}).plans) == 5
+
+
+def test_other_studies_and_market_rates_are_refused():
+    study = study_named("own-plan")
+    for name, words in (("paygo", "only an own plan"), ("dutch-fund", "follows the market")):
+        assert words in refusal(roll, study, Draft(name).book(), {})

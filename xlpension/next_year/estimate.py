@@ -1,0 +1,88 @@
+"""A year on without new members: the member sheets stay, scaled to the year's totals."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from xlpension.base.errors import refuse
+from xlpension.inputs.cells import Cell, Grid
+from xlpension.inputs.layouts.pasted_grid import read_pasted_grids
+from xlpension.inputs.tables import InputTable
+from xlpension.next_year.actuals import ActualYear
+from xlpension.next_year.official import Rows, payroll_surprise
+from xlpension.next_year.restating import PlanInputs, restated
+from xlpension.plan.own_plan import OwnPlan
+from xlpension.plan.years import years_later
+
+_PAY = {
+    "actives": ("average_pay", "total_pay", "accrued_pension"),
+    "entrant_profile": ("average_pay",),
+    "given_cash_flows": ("accrued_benefits", "future_service_benefits", "payroll", "normal_cost"),
+    "census": ("pay",),
+}
+_PENSIONS = {
+    "pensioners": ("total_pension", "average_pension"),
+    "inactives": ("total_pension", "average_pension", "liability", "account"),
+    "groups": ("pension_total",),
+    "given_cash_flows": ("inactive_benefits",),
+    "census": ("pension", "account"),
+}
+_FIRST_CALENDAR_YEAR = 1000
+
+
+def with_scaled_members(year: ActualYear, aged: PlanInputs) -> PlanInputs:
+    """`aged` is last year's workbook under next year's date. The result has the projection's payroll."""
+    outlook, paid = year.opening.outlook, year.figures["benefits"]
+    if year.funding.expected_liability <= 0:
+        location = year.given["benefits"].location if "benefits" in year.given else aged.base.where("valuation_date")
+        cause = "After this year's benefits no liability is left to estimate."
+        raise refuse(location, cause, f"Check the benefits, in {aged.base.money_unit}, or give the new members.")
+    (before, after), wanted = outlook["benefits"][:2], outlook["payroll"][1] * payroll_surprise(year)
+    pensions = after / before * paid / before if min(before, after, paid) > 0 else 1.0
+    pay = wanted / outlook["payroll"][0] if min(wanted, outlook["payroll"][0]) > 0 else 1.0
+    scaled = _scaled(aged, pay, pensions)
+    # Members who have moved to other tiers or ages leave at other rates.
+    payroll = OwnPlan(scaled).valuation(calibrated=False).yearly(0)["payroll"][0]
+    is_off = min(payroll, wanted) > 0 and abs(payroll / wanted - 1) > 1e-12
+    return _scaled(aged, pay * wanted / payroll, pensions) if is_off else scaled
+
+
+def _scaled(inputs: PlanInputs, pay: float, pensions: float) -> PlanInputs:
+    tables = {"active_grid": _scaled_grid(inputs.table("active_grid"), pay)}
+    for key in {**_PAY, **_PENSIONS}:
+        factors = dict.fromkeys(_PAY.get(key, ()), pay) | dict.fromkeys(_PENSIONS.get(key, ()), pensions)
+        table = inputs.table(key)
+        columns = {name: [each and float(each * factor) for each in table[name]] for name, factor in factors.items()}
+        if key == "given_cash_flows":
+            columns |= {name: list(map(_next_calendar_year, table[name])) for name in ("year", "birth_year")}
+        tables[key] = replace(table, columns=table.columns | columns, grid=Grid(table.spec.sheet, []))
+    payroll = inputs.base.contribution_payroll
+    return restated(
+        inputs, {"contribution_payroll": payroll and float(payroll * pay)}, {**tables, "official_results": []}
+    )
+
+
+def _next_calendar_year(year: int | None) -> int | None:
+    return year + 1 if year and year >= _FIRST_CALENDAR_YEAR else year
+
+
+def _scaled_grid(table: InputTable, factor: float) -> InputTable:
+    rows: list[list[Cell]] = [list(row) for row in table.grid.rows]
+    for cell in read_pasted_grids(table.grid, []):
+        (row, column), pay = cell.pay_at, float(cell.pay * factor)
+        typed = rows[row][column]
+        with_count = isinstance(typed, str) and len(typed.strip().splitlines()) == 2
+        rows[row][column] = f"{str(typed).strip().splitlines()[0]}\n{pay:.0f}" if with_count else pay
+    return replace(table, grid=replace(table.grid, name=table.spec.sheet, rows=rows))
+
+
+def projected_years(year: ActualYear, today: Mapping[str, Any], is_unchanged: bool) -> Rows:
+    """What is left of last year's projection, from `today`'s figures on. On another basis only today's hold."""
+    ahead = year.opening.outlook[1:] if is_unchanged else year.opening.outlook[1:2]
+    level = {key: today[key] / first if (first := ahead[key].iloc[0]) else 1.0 for key in ahead} | {"benefits": 1.0}
+    if year.assumed["benefits"]:
+        level["benefits"] = year.figures["benefits"] / year.assumed["benefits"]
+    return [
+        {"start": years_later(year.opening.year_end, number), **{key: float(row[key] * level[key]) for key in level}}
+        for number, row in enumerate(ahead.to_dict("records"))
+    ]

@@ -1,0 +1,1 @@
+"""Experience by source, from two censuses: what was expected of each member, and what became of them."""

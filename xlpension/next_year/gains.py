@@ -1,0 +1,172 @@
+"""The command gains: why the unfunded liability moved between two valuations a year apart."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from xlpension.actuarial.unfunded_change import Liabilities
+from xlpension.base.errors import InputWarning, Problems, refuse
+from xlpension.framework.runner import complete_findings, input_warnings
+from xlpension.framework.study import Check, Findings, Study
+from xlpension.inputs.cells import Book
+from xlpension.next_year.actuals import ActualYear, given_figures, split_settings
+from xlpension.next_year.bridge import Bridge
+from xlpension.next_year.experience.sources import Experience, experience_by_source, why_not_by_source
+from xlpension.next_year.official import estimated_results
+from xlpension.next_year.opening import Opening
+from xlpension.next_year.reading import in_workbook, read_year, require_a_year_apart
+from xlpension.next_year.restating import PlanInputs
+from xlpension.next_year.sheets import gains_sheets
+from xlpension.plan.years import has_estimated_results
+from xlpension.report.results import Results
+
+_LIMIT = 1e-8
+_LARGE = 0.15  # of the liability, for one year's experience
+_NOTICED = 1e-6
+
+
+def gains(study: Study, last_book: Book, this_book: Book, settings: Mapping[str, object]) -> Results:
+    """`settings` are the year's actual figures."""
+    figures, changes = split_settings(settings, study.schema)
+    problems = Problems()
+    for key, entry in changes.items():
+        problems.add(entry.location, f"{key} is no figure of the year.", "Change it in the workbook that it is for.")
+    problems.raise_if_any()
+    (_, last), (_, this) = read_year(study, last_book), read_year(study, this_book)
+    require_a_year_apart(last, this)
+    opening = Opening(last)
+    year = ActualYear(opening, given_figures(opening, this, figures), this.base, this.base.entries["market_assets"])
+    analysis = _Analysis(year, Opening(this))
+    tables = analysis.tables()
+    findings = Findings(tables, gains_sheets(last, this, tables), list(analysis.checks()), list(analysis.warnings()))
+    return complete_findings(this, findings, input_warnings(study, this))
+
+
+@dataclass(frozen=True, eq=False)
+class _Analysis:
+    year: ActualYear
+    closing: Opening
+
+    @cached_property
+    def bridge(self) -> Bridge:
+        opening, this = self.year.opening, self.closing.inputs
+        if not this.base.estimated_years:
+            return Bridge(opening, this)
+        _require_same_members(opening, self.closing)
+        with in_workbook(this.workbook):
+            return Bridge(opening, this, estimated_results(self.year, Bridge(opening, this).as_before.inputs))
+
+    @cached_property
+    def liabilities(self) -> Liabilities:
+        with in_workbook(f"{self.year.opening.inputs.workbook}, with this year's members"):
+            return self.bridge.liabilities(self.closing.plan)
+
+    @cached_property
+    def assets_as_before(self) -> float:
+        return self.year.opening.smoothed(self.year.figures["closing_assets"], self.year.figures["investment_income"])[
+            0
+        ]
+
+    @cached_property
+    def lines(self) -> dict[str, float]:
+        return self.year.funding.lines(self.liabilities, self.assets_as_before, self.closing.today["actuarial_assets"])
+
+    @cached_property
+    def _obstacles(self) -> list[InputWarning]:
+        return list(why_not_by_source(self.year.opening.inputs, self.closing.inputs))
+
+    @cached_property
+    def experience(self) -> Experience | None:
+        return None if self._obstacles else experience_by_source(self.year, self.bridge.as_before)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        funding, today, market = self.year.funding, self.closing.today, self.year.opening.values.market_assets
+        figures = {
+            "opening_liability": funding.opening.liability,
+            "opening_actuarial_assets": funding.opening.actuarial_assets,
+            "opening_unfunded": funding.opening.unfunded,
+            "normal_cost": funding.normal_cost,
+            "expected_contributions": funding.expected_contributions,
+            "expected_with_actual_contributions": self.lines["expected"] + self.lines["contributions"],
+            "market_loss": funding.expected_assets(market) - self.closing.values.market_assets,
+            "expected_liability": funding.expected_liability,
+            **{f"liability_{stage}": amount for stage, amount in self.liabilities._asdict().items()},
+            "actuarial_assets_as_before": self.assets_as_before,
+            "closing_actuarial_assets": today["actuarial_assets"],
+            "closing_unfunded": today["liability"] - today["actuarial_assets"],
+        }
+        tables = {
+            "unfunded_change": pd.DataFrame(self.lines.items(), columns=["line", "amount"]),
+            "reconciliation": pd.DataFrame(figures.items(), columns=["figure", "amount"]),
+            "actual_year": self.year.table(),
+            "differences": self.bridge.differences(),
+        }
+        if experience := self.experience:
+            sources = pd.DataFrame(experience.sources.items(), columns=["source", "amount"])
+            tables |= {"experience_by_source": sources, "status_matrix": experience.matrix, "exits": experience.exits}
+        return tables
+
+    def checks(self) -> Iterator[Check]:
+        today, name = self.closing.today, self.closing.inputs.plans[0].name
+        size = abs(today["liability"]) + today["actuarial_assets"] + abs(self.year.funding.opening.liability)
+        gap = sum(self.lines.values()) - (today["liability"] - today["actuarial_assets"])
+        yield Check("The lines add to the closing unfunded liability", name, abs(gap) / size, _LIMIT)
+        if self.experience:
+            gap = sum(self.experience.sources.values()) - self.lines["experience"]
+            yield Check("The sources add to the year's experience", name, abs(gap) / size, _LIMIT)
+            yield from self.experience.checks
+
+    def warnings(self) -> Iterator[InputWarning]:
+        last, this, size = self.year.opening.inputs, self.closing.inputs, self.year.funding.opening.liability
+        yield from self.year.warnings()
+        has_census = any(len(inputs.table("census")) for inputs in (last, this))
+        yield from self.experience.warnings if self.experience else self._obstacles[:has_census]
+        yield from self.bridge.warnings()
+        if abs(self.lines["experience"]) > _LARGE * size:
+            cause = (
+                f"Experience moved the liability by {self.lines['experience'] / size:+.0%}, which one year seldom does."
+            )
+            yield InputWarning(
+                this.base.where("plan_name"), cause, "Check that both workbooks have the same plan's members."
+            )
+        if "cola_granted" in self.year.given and not self.experience:
+            cause = "The COLA granted has no effect, because experience is not split by source."
+            yield InputWarning(self.year.given["cola_granted"].location, cause, "It is needed only with two censuses.")
+        yield from self._method_warnings(last, this, _NOTICED * size)
+
+    def _method_warnings(self, last: PlanInputs, this: PlanInputs, noticed: float) -> Iterator[InputWarning]:
+        """The line of methods also takes what was not carried forward, and what a new calibration moves."""
+        changed = set(self.bridge.differences().query("line == 'methods'")["key"])
+        if abs(gap := self.closing.today["actuarial_assets"] - self.assets_as_before) > noticed and not changed:
+            yield InputWarning(
+                this.table("deferred_gains").where(),
+                f"Last year's smoothing gives actuarial assets of {self.assets_as_before:,.2f}, and this workbook has "
+                f"{gap:+,.2f} more. The difference shows under methods.",
+                "Carry the deferred gains with roll, and give it the same figures of the year.",
+            )
+        official = this.table("official_results")
+        if abs(gap := self.liabilities.new_methods - self.liabilities.new_assumptions) > noticed and not changed:
+            is_stale = len(official) and official.digest() == last.table("official_results").digest()
+            why = "are last year's" if is_stale else "are an estimate" if has_estimated_results(this) else "are new"
+            yield InputWarning(
+                official.where(),
+                f"The official results {why}. Other calibration factors than last year's move the liability by "
+                f"{gap:+,.2f}, which shows under methods.",
+                "Check that the sheet is for this year's members, rules and assumptions.",
+            )
+
+
+def _require_same_members(opening: Opening, closing: Opening) -> None:
+    before, now = (
+        at.plan.valuer.members.frame.groupby("status")["members"].sum().round(6) for at in (opening, closing)
+    )
+    rows = (
+        list(zip(at.inputs.table("census")["id"], at.inputs.table("census")["age"], strict=True))
+        for at in (opening, closing)
+    )
+    if not before.equals(now) or next(rows) != next(rows):
+        cause = f"{closing.inputs.workbook} is marked as an estimate, but its members are not those of last year."
+        remedy = "Enter 0, and replace or clear its sheet Official results."
+        raise refuse(closing.values.where("estimated_years"), cause, remedy)

@@ -1,0 +1,101 @@
+"""Last year's valuation: where the plan stood, and what it expected of the year."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from xlpension.alm.simulation.books import assumed_path
+from xlpension.alm.simulation.stress import without_investment_costs
+from xlpension.base.arrays import Floats
+from xlpension.base.errors import Problems
+from xlpension.fund.funding.smoothing import opening_bases, smooth_assets
+from xlpension.fund.projection import Fund
+from xlpension.next_year.restating import PlanInputs
+from xlpension.plan.own_plan import OwnPlan
+from xlpension.plan.years import PROJECTED_YEARS, same_date, years_later
+from xlpension.regimes.us.history.inputs import HistoryAssumptions
+
+_YEARS_CARRIED = 10
+_CARRIED = [column.key for column in PROJECTED_YEARS.columns[1:]]
+
+
+def require_fixed_rate(inputs: PlanInputs) -> None:
+    base, problems = inputs.base, Problems()
+    if base.discounting != "flat":
+        cause = (
+            "A year's gains and losses are measured against a fixed discount rate, and this plan follows the market."
+        )
+        problems.add(base.where("discounting"), cause, "Enter flat, or use compare to explain the change.")
+    if base.restoration != "none":
+        cause = "A rule that steers indexation and cuts pensions cannot be carried to the next year."
+        problems.add(base.where("restoration"), cause, "Enter none, or use compare to explain the change.")
+    problems.raise_if_any()
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    inputs: PlanInputs
+
+    @property
+    def values(self) -> HistoryAssumptions:
+        return self.inputs.base
+
+    @property
+    def year_end(self) -> date:
+        return years_later(self.values.valuation_date)
+
+    @cached_property
+    def plan(self) -> OwnPlan[HistoryAssumptions]:
+        return OwnPlan.of(self.inputs)
+
+    @property
+    def fund(self) -> Fund:
+        return self.plan.model.base
+
+    @cached_property
+    def path(self) -> pd.DataFrame:
+        """The workbook's own projection on its assumptions, by year from 0."""
+        fund, scenario = assumed_path(without_investment_costs(self.fund))
+        projection = fund.project(scenario)
+        owed, accounts, funding = projection.owed, projection.accounts, projection.funding
+        assert funding is not None
+        columns = {
+            "liability": owed.liability,
+            "payroll": owed.payroll,
+            "normal_cost": owed.normal_cost,
+            "benefits": owed.benefits,
+            "actuarial_assets": accounts.actuarial_assets,
+            "member_contributions": funding.member_contributions,
+            "employer_contributions": accounts.contributions + accounts.sponsor_support - funding.member_contributions,
+            "required": funding.required,
+            "expenses": funding.expenses,
+        }
+        frame = pd.DataFrame({key: on_path[:, 0] for key, on_path in columns.items()})
+        return frame.assign(active_liability=fund.flows.active_liability.sum(axis=1))
+
+    @property
+    def today(self) -> pd.Series:
+        return self.path.iloc[0]
+
+    @cached_property
+    def outlook(self) -> pd.DataFrame:
+        """The members' years ahead. An estimate's own members never age as they should, so it carries these."""
+        table = self.inputs.table(PROJECTED_YEARS.key)
+        if self.values.estimated_years and len(table) > 1 and same_date(table["start"][0], self.values.valuation_date):
+            carried = pd.DataFrame({key: table.numbers(key) for key in _CARRIED})
+            keys = ("liability", "payroll", "normal_cost")
+            if all(math.isclose(carried[key][0], self.today[key], rel_tol=1e-6, abs_tol=1e-12) for key in keys):
+                return carried
+        return self.path[_CARRIED][: _YEARS_CARRIED + 1]
+
+    def smoothed(self, closing_assets: float, income: float) -> tuple[float, Floats]:
+        """The closing actuarial value by last year's method, and what is still deferred by its years left: 1, 2, ..."""
+        assets = self.fund.policy.assets
+        market, value = np.array([[assets.market_value], [closing_assets]]), np.zeros((2, 1))
+        value[0], bases = self.today["actuarial_assets"], opening_bases(assets.smoothing, assets.deferred_gains, 1)
+        smooth_assets(assets.smoothing, market, value, np.array([income], float), bases, 0)
+        return float(value[1, 0]), bases[1:, 0]
