@@ -51,7 +51,7 @@ def test_a_table_by_age_alone_has_no_year(head):
 def test_a_column_is_chosen_by_its_header_and_never_guessed():
     rows = [["Age", "Male", "Female"], [60, 0.02, 0.01], [61, 0.04, 0.03]]
     assert read(rows, "female").rates.tolist() == [[0.01], [0.03]]
-    assert "not clear" in faults(rows)["A1"]
+    assert "not clear which column holds the rates: 'Male' or 'Female'" in faults(rows)["B1"]
 
 
 def test_missing_rates_pass_only_where_they_are_optional():
@@ -82,6 +82,6 @@ def test_tables_side_by_side_each_have_their_own_ages():
 
 def test_a_column_is_not_guessed_under_two_rows_of_headers():
     rows = [[None, "Employee", None, "Retiree"], ["Age", *["Male", "Female"] * 2], [60, 0.01, 0.02, 0.03, 0.04]]
-    assert "twice" in faults(rows, header="male")["D2"]
+    assert "'Employee, Male' or 'Retiree, Male'" in faults(rows, header="male")["B2"]
     rows = [["Age", "Employee", "Retiree"], [None, "qx", "qx"], [49, 0.001], [50, 0.002, 0.03]]
-    assert "which column" in faults(rows, header="Retiree", optional=True)["A3"]
+    assert read(rows, "Retiree", optional=True).rates[1, 0] == 0.03

@@ -108,12 +108,12 @@ def zipped(path, **parts):
 def test_other_formats_say_what_to_do(tmp_path):
     whole, path = (ROOT / "workbooks" / "us-state-plan.xlsx").read_bytes(), tmp_path / "a.xlsx"
     for make, words in (
-        (lambda: path.write_bytes(OLE_SIGNATURE + bytes(600)), "old .xls workbook.*save it as"),
+        (lambda: path.write_bytes(OLE_SIGNATURE + bytes(600)), "damaged.*repair"),
         (
             lambda: path.write_bytes(OLE_SIGNATURE + "EncryptedPackage".encode("utf-16-le")),
             "encrypted.*without the password",
         ),
-        (lambda: zipped(path, **{"xl/workbook.bin": ""}), r"\.xlsb.*save it as"),
+        (lambda: zipped(path, **{"xl/workbook.bin": ""}), "damaged"),
         (lambda: zipped(path, **{"word/document.xml": ""}), "damaged"),
         (lambda: path.write_bytes(whole[: len(whole) // 2]), "damaged.*repair"),
         (lambda: path.write_bytes(whole[:3000] + bytes(200) + whole[3200:]), "damaged"),

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from xlpension.base.arrays import Floats, Integers
 
+_FIRST_SMOOTH_AGE, _ROUGH, _SPIKE, _NEAR_CERTAIN = 13, 1.8, 2.4, 0.8
+
 
 @dataclass(frozen=True, eq=False)
 class RateTable:
@@ -45,6 +47,35 @@ class RateTable:
         first_year, years = _years_of(self, younger)
         rates = np.where(ages < switch_age, younger.at(ages, years), self.at(ages, years))
         return RateTable(f"{younger.name}, from age {switch_age} {self.name}", int(ages[0, 0]), rates, first_year)
+
+
+def misprinted_ages(table: RateTable) -> list[int]:
+    """Adult ages whose death rate is far from both its neighbours', in a table by age that is otherwise smooth."""
+    if table.rates.shape[1] > 1 or len(table.rates) < 10:
+        return []
+    before, rates, after = (table.rates[start : len(table.rates) - 2 + start, 0] for start in range(3))
+    ages, low, high = table.first_age + 1 + np.arange(rates.size), np.minimum(before, after), np.maximum(before, after)
+    judged = (low > 0) & (high < 1) & (rates < 1) & (ages >= _FIRST_SMOOTH_AGE)
+    rough, spikes = (judged & ((rates > high * factor) | (rates < low / factor)) for factor in (_ROUGH, _SPIKE))
+    return ages[spikes].tolist() if rough.sum() <= 2 else []
+
+
+def spike_at(table: RateTable, age: int) -> str:
+    before, rate, after = table.at([age - 1, age, age + 1]).tolist()
+    return f"{table.name} has {rate:g} at age {age}, between {before:g} and {after:g}, which looks like a misprint"
+
+
+def why_not_death_rates(table: RateTable) -> str | None:
+    """What shows that a table holds something else, such as chances of survival."""
+    rates = table.rates[:, -1]
+    ages = table.first_age + np.arange(rates.size)
+    if table.first_age < 90 and rates.size > 2 and _NEAR_CERTAIN <= rates[0] <= 1 and rates[-1] < rates[0]:
+        return f"start at {rates[0]:g} at age {table.first_age} and then fall, as chances of survival do"
+    adult = (ages >= 30) & (rates > 0) & (rates < 1)
+    rates, ages = rates[adult], ages[adult]
+    if rates.size >= 15 and np.median(rates[-5:]) < np.median(rates[:5]) / 1.5:
+        return f"fall with age, from {rates[0]:g} at {ages[0]} to {rates[-1]:g} at {ages[-1]}"
+    return None
 
 
 def _years_of(*tables: RateTable) -> tuple[int | None, Integers]:

@@ -1,6 +1,5 @@
 """The Society of Actuaries' tables, as pymort ships them, by id or by name."""
 
-import difflib
 import html
 import re
 from dataclasses import replace
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlpension.actuarial.mortality import RateTable
+from xlpension.base.near_names import likely_meant
 
 _SCALE = "Projection Scale"
 _MORTALITY = re.compile(r"Mortality|CSO|Group Life|Life Table")
@@ -82,8 +82,9 @@ def _table_id(reference: str) -> int:
     for entry in _index():
         names.setdefault(_words(entry.name), []).append(entry)
     if _words(reference) not in names:
-        nearest = names[difflib.get_close_matches(_words(reference), names, n=1, cutoff=0)[0]][0]
-        raise ValueError(f"No table is called {reference!r}; the closest is {nearest.name!r} (id {nearest.id})")
+        nearest = names[meant][0] if (meant := likely_meant(_words(reference), names)) else None
+        hint = f"; the closest is {nearest.name!r} (id {nearest.id})" if nearest else ""
+        raise ValueError(f"No table is called {reference!r}{hint}")
     matches = names[_words(reference)]
     if len(matches) > 1:
         raise ValueError(f"Several tables are called {reference!r}; use an id: {', '.join(str(m.id) for m in matches)}")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from xlpension.base.errors import Location, Problems, refuse
 from xlpension.catalog.running import input_warnings, read_book
 from xlpension.cli.destinations import require_folder, require_workbook_name
+from xlpension.cli.table_lines import table_lines
 from xlpension.framework.input_sheets.to_do import as_to_do_list
 from xlpension.inputs.workbook_file import open_workbook
 from xlpension.shipped import shipped_workbook
@@ -29,6 +30,8 @@ def check(options: Namespace) -> None:
     book = open_workbook(options.file)
     with as_to_do_list(book):
         inputs = read_book(book, parse_settings(options.set))
+    for line in table_lines(inputs):
+        print(line)
     print_warnings(input_warnings(inputs))
     plans = len(inputs.plans)
     print(f"No problems in {options.file}: {inputs.schema.title}, {plans} plan{'s' * (plans != 1)}.")

@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from xlpension.actuarial.mortality import MortalityBasis, RateTable
+from xlpension.actuarial.mortality import MortalityBasis, RateTable, misprinted_ages, spike_at, why_not_death_rates
 from xlpension.actuarial.soa_tables import improvement_scale, mortality_table, search_tables
-from xlpension.base.arrays import Integers
+from xlpension.base.arrays import Floats, Integers
 from xlpension.functions.arguments import (
     Answer,
     Values,
@@ -19,8 +20,10 @@ from xlpension.functions.arguments import (
     numbers,
     pairs,
     single,
+    table_rows,
     whole_numbers,
 )
+from xlpension.functions.pasted_rates import packed, printed_table, unpacked
 from xlpension.functions.registry import worksheet_function
 from xlpension.inputs.cells import cell_text, is_blank
 
@@ -28,6 +31,7 @@ _OWN_RATES = re.compile(r"rates from age (\d+):(.*)")
 # A table that stops this young, with so few deaths, covers only part of life.
 _OLD_AGE, _OLD_AGE_DEATH_RATE = 95, 0.25
 _MOST_IMPROVEMENT = 0.2
+_LONGEST_TEXT = 32_767  # that a cell holds
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,19 @@ class _Recipe:
         if not parts.keys() <= {field.name for field in fields(cls)}:
             raise ValueError("basis is not the text that PEN_BASIS returns; make it again")
         return cls(**parts)
+
+
+@dataclass(frozen=True, eq=False)
+class _CheckedBasis(MortalityBasis):
+    """A cell has no room for a warning, so a figure that would rest on a misprint is refused."""
+
+    misprints: tuple[tuple[int, str], ...] = ()
+
+    def death_rates(self, ages: ArrayLike, years: ArrayLike = 0) -> Floats:
+        for age, words in self.misprints:
+            if (np.asarray(ages) + self.age_shift == age).any():
+                raise ValueError(f"{words}; give a corrected copy as a range")
+        return super().death_rates(ages, years)
 
 
 @dataclass(frozen=True)
@@ -91,9 +108,13 @@ def _life(text: str) -> Life:
     table = _rate_table(recipe.table, scale=False)
     stops_early = table.last_age < _OLD_AGE and table.rates[-1].max() < _OLD_AGE_DEATH_RATE
     shift = int(recipe.age_shift or 0)
+    misprints = _misprints(recipe.table, table)
     if recipe.employee_table:
         switch_age = int(recipe.switch_age) + shift if recipe.switch_age else None  # it is the life's own age
-        table = table.with_younger(_rate_table(recipe.employee_table, scale=False), switch_age)
+        younger, start = _rate_table(recipe.employee_table, scale=False), switch_age or table.first_age
+        misprints = [each for each in misprints if each[0] >= start]
+        misprints += [each for each in _misprints(recipe.employee_table, younger) if each[0] < start]
+        table = table.with_younger(younger, switch_age)
     scale = _rate_table(recipe.improvement, scale=True) if recipe.improvement else None
     if scale and np.abs(scale.rates).max() > _MOST_IMPROVEMENT:
         wrong = scale.rates.flat[np.abs(scale.rates).argmax()]
@@ -101,11 +122,22 @@ def _life(text: str) -> Life:
     if scale and table.first_year is not None:
         raise ValueError(f"{table.name} runs by calendar year, so it already holds its improvement")
     base_year = int(recipe.base_year) if recipe.base_year else None
-    built = MortalityBasis(table, scale, base_year, float(recipe.multiplier or 1), shift)
+    built = _CheckedBasis(table, scale, base_year, float(recipe.multiplier or 1), shift, misprints=tuple(misprints))
     return Life(built, bool(stops_early))
 
 
+def _misprints(text: str, table: RateTable) -> list[tuple[int, str]]:
+    """Of a published table. The user's own may be rough on purpose, but must be death rates."""
+    if not text.startswith("rates from age"):
+        return [(age, spike_at(table, age)) for age in misprinted_ages(table)]
+    if reason := why_not_death_rates(table):
+        raise ValueError(f"these are not death rates: they {reason}")
+    return []
+
+
 def _rate_table(text: str, scale: bool) -> RateTable:
+    if by_year := unpacked(text):
+        return by_year
     if own := _OWN_RATES.fullmatch(text):
         return RateTable.by_age("the range of rates", int(own[1]), [float(rate) for rate in own[2].split()])
     if scale and re.fullmatch(r"-?(0|\d{1,2}\.\d+|[\d.]+e-\d+)", text):
@@ -120,12 +152,30 @@ def _table_text(name: str, table: Values, lowest: float = 0.0) -> str:
         if is_blank(cell := single(name, table)):
             raise ValueError(f"{name} is blank")
         return cell_text(cell)
+    if _is_printed(table):
+        printed = printed_table(name, table, is_scale=lowest < 0)
+        if printed.first_year is not None:
+            return packed(printed)
+        table = [[printed.first_age + row, rate] for row, rate in enumerate(printed.rates[:, 0].tolist())]
+        table = [["Age", "Rate"], *table]
     given, rates = pairs(name, table, "ages and rates")
     ages, order = whole_numbers(f"an age of {name}", given, 0, 150), np.argsort(given)
     if (steps := np.diff(ages[order]) != 1).any():
         raise ValueError(f"{name} needs every age once, but skips or repeats one after {ages[order][steps.argmax()]}")
     listed = " ".join(map(repr, numbers(f"a rate of {name}", rates[order], lowest, 1).tolist()))
     return f"rates from age {ages.min()}: {listed}"
+
+
+def _is_printed(table: Values) -> bool:
+    """More than two plain columns or rows of numbers under at most a header Age and Rate."""
+    rows = table_rows(np.asarray(table, object))
+    if len(rows) < 3 or len(rows[0]) < 2:
+        return False
+    if len(rows[0]) > 2:
+        return True
+    is_plain = not isinstance(rows[0][1], str) or not re.search(r"[mp]\W?x|central|surviv|%|per ", rows[0][1], re.I)
+    has_title = isinstance(rows[0][0], str) and is_blank(rows[0][1])
+    return has_title or not is_plain or any(isinstance(age, str) and not is_blank(age) for age, _ in rows[1:])
 
 
 def _labelled(text: str, scale: bool) -> str:
@@ -138,7 +188,8 @@ def _labelled(text: str, scale: bool) -> str:
 @worksheet_function(
     table='A Society of Actuaries table id or name, or a range of ages and death rates. "1076/ultimate" or '
     '"3125/part 2" chooses from a table with several parts.',
-    improvement="An improvement scale: an id or name, a range of ages and yearly rates, or one rate for all ages.",
+    improvement="An improvement scale: an id or name, a range of ages and yearly rates, a pasted scale with "
+    "years across such as MP-2021, or one rate for all ages.",
     base_year="The calendar year of the table's rates. Needed with an improvement scale.",
     multiplier="Scales every death rate.",
     age_shift="Years to set forward: with 2, a life of 60 has the rate of 62. Negative sets back.",
@@ -177,6 +228,8 @@ def basis(
     if employee_table is not None:
         recipe = replace(recipe, employee_table=_labelled(_table_text("employee_table", employee_table), scale=False))
     _life(str(recipe))
+    if len(str(recipe)) > _LONGEST_TEXT:
+        raise ValueError("the ranges hold more digits than a cell can; round the rates, or leave out the early years")
     return str(recipe)
 
 

@@ -59,6 +59,17 @@ class Grid:
                 problems.add(self.where(down[0], across[0]), cause, "Unmerge them, and fill in each.")
 
 
+@dataclass(frozen=True, eq=False)
+class Stacked(Grid):
+    """Several sheets, one below the other. Each has one line above it that is none of its own."""
+
+    parts: Sequence[tuple[int, str]] = ()  # the row of that line, and the sheet's name
+
+    def where(self, row: int, column: int) -> Location:
+        top, name = max((part for part in self.parts if part[0] <= row), default=self.parts[0])
+        return Location(name, f"{column_letters(column)}{max(row - top, 1)}")
+
+
 # The names that sheets have in the workbooks of earlier releases. English Excel reserves History for itself.
 FORMER_NAMES = {"Market history": "History"}
 
@@ -107,6 +118,14 @@ def likely_renamed(wanted: str, names: Sequence[str]) -> str | None:
 
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
+
+
+_ESCAPED = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")
+
+
+def unescaped(text: str) -> str:
+    """A workbook stores a control character as _x000B_, which openpyxl and what is made with it pass on."""
+    return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
 
 
 def cell_text(cell: Cell) -> str:

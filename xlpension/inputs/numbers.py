@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from xlpension.inputs.cells import Cell, cell_text
 
@@ -21,6 +21,11 @@ _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_MARK = {
     ".": re.compile(r"(?:(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII),
     ",": re.compile(r"(?:(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?|,\d+)(?:[eE][-+]?\d+)?", re.ASCII),
+}
+_PERIODS = {
+    1: ("y", "yr", "yrs", "year", "years", "j", "jr", "jaar", "jaren"),
+    12: ("m", "mo", "mos", "mth", "mths", "month", "months", "mnd", "maand", "maanden"),
+    52: ("w", "wk", "wks", "week", "weeks", "weken"),
 }
 _DASHES = {"-", "–", "—", "−", "--"}
 
@@ -45,6 +50,31 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float:
         raise BadValue(f"{text[:60]!r} is too large.", "Enter an ordinary number.")
     # Rounding makes '5.4%' the very same number as 0.054.
     return sign * (float(f"{value / 100:.15g}") if percent else value)
+
+
+def years_in_text(text: str) -> float | None:
+    """A maturity with its unit, such as '3 Mo', '1y' or '10 years'."""
+    match = re.fullmatch(r"(\d{1,4}(?:[.,]\d{1,2})?)[\s_-]*([a-z]+)\.?", cell_text(text).casefold(), re.ASCII)
+    per_year = next((count for count, words in _PERIODS.items() if match and match[2] in words), None)
+    return float(match[1].replace(",", ".")) / per_year if match and per_year else None
+
+
+def mark_by_size(text: str, others: Sequence[float]) -> str | None:
+    """The decimal mark under which '487,120' is like the other numbers of its column, if only one is."""
+    digits = _undress(text)[0]
+    if not _EITHER_WAY.fullmatch(digits):
+        return None
+    own, other = (",", ".") if "," in digits else (".", ",")
+    if "$" in text and own == ",":
+        return other
+    small = math.log10(float(digits.replace(",", ".")))
+    sizes = [math.log10(abs(number)) for number in others if number]
+    as_fraction, as_thousands = (
+        min((abs(size - each) for size in sizes), default=math.inf) for each in (small, small + 3)
+    )
+    if min(as_fraction, as_thousands) > 2.5 or abs(as_fraction - as_thousands) < 1.5:
+        return None
+    return own if as_fraction < as_thousands else other
 
 
 def is_dash(cell: Cell) -> bool:

@@ -1,19 +1,21 @@
 """A workbook's grids to typed inputs, with every problem found in one pass."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from xlpension.base.errors import InputError, InputWarning, Location, Problems, refuse
-from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, Assumptions, Inputs, Plan, Unreadable
+from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, Assumptions, Entry, Inputs, Plan, Unreadable
 from xlpension.inputs.assumptions_sheet import AssumptionsSheet
 from xlpension.inputs.cells import Book, Grid, cell_text, likely_renamed
 from xlpension.inputs.hidden_inputs import hidden_warnings, pointing_to_hidden
+from xlpension.inputs.layouts.life_tables import FILE, LIFE_TABLES
 from xlpension.inputs.plans_sheet import read_reforms
 from xlpension.inputs.schema import Schema, TableSpec
-from xlpension.inputs.table_file import find_file, read_table_file
-from xlpension.inputs.tables import InputTable, read_table
+from xlpension.inputs.table_file import find_file, read_named_table
+from xlpension.inputs.tables import InputTable, read_table, with_unread_columns_first
 
 # Looks at several inputs together, and adds what is wrong to the problems (or raises InputError).
 InputCheck = Callable[[Inputs[Any], Problems], None]
@@ -43,7 +45,7 @@ def read_inputs(
     book: Book, schema: Schema, checks: Sequence[InputCheck], overrides: Mapping[str, object]
 ) -> Inputs[Any]:
     problems = Problems()
-    base = Assumptions(AssumptionsSheet(book).entries(schema, overrides, problems))
+    base = Assumptions(_with_files_that_exist(AssumptionsSheet(book).entries(schema, overrides, problems), book))
     warnings = []
     defaulted = [
         f"{key} = {schema.fields[key].show(entry.value)}"
@@ -79,8 +81,27 @@ def read_inputs(
     inputs = Inputs(schema, tuple(plans), tables, (), book.name, book.folder, title)
     inputs = replace(inputs, warnings=(*warnings, *hidden_warnings(book, inputs)))
     with pointing_to_hidden(book):
-        apply_checks(inputs, checks, problems)
+        try:
+            apply_checks(inputs, checks, problems)
+        except InputError as error:
+            raise with_unread_columns_first(error, warnings) from None
     return inputs
+
+
+def _with_files_that_exist(entries: Mapping[str, Entry], book: Book) -> dict[str, Entry]:
+    """A file that an override names is no what-if where the workbook's own is blank or is not there."""
+
+    def is_there(saved: Entry) -> bool:
+        with suppress(InputError, OSError, ValueError):
+            return bool(saved.value) and find_file(saved.value, book.folder, saved.location).exists()
+        return False
+
+    return {
+        key: replace(entry, replaced=None)
+        if key.endswith("_file") and entry.replaced and not is_there(entry.replaced)
+        else entry
+        for key, entry in entries.items()
+    }
 
 
 def apply_checks(inputs: Inputs, checks: Sequence[InputCheck], problems: Problems) -> None:
@@ -99,7 +120,7 @@ def table_of(book: Book, spec: TableSpec, base: Assumptions, warnings: list[Inpu
     grid: Grid | None
     if base[file_key]:
         named_at = base.where(file_key)
-        grid = read_table_file(find_file(base[file_key], book.folder, named_at), spec.sheet, named_at)
+        grid = read_named_table(base[file_key], book.folder, spec.sheet, named_at, every_sheet=spec.key == LIFE_TABLES)
     else:
         grid = book.sheet(spec.sheet)
     if grid is None and spec.required:
@@ -111,7 +132,10 @@ def table_of(book: Book, spec: TableSpec, base: Assumptions, warnings: list[Inpu
                 Location(other), f"The sheet {other} is not read.", f"If it is meant to be, name it {spec.sheet}."
             )
         )
-    table = read_table(spec, grid or Grid(spec.sheet, []), warnings)
+    table = read_table(spec, grid or Grid(spec.sheet, []), warnings, base)
     if not len(table) and (spec.required or base[file_key]):
         raise refuse(table.where(), f"The table {spec.sheet} has no rows.", "Enter them below the header.")
+    if spec.key == LIFE_TABLES and base[file_key]:  # as a line of the grid, the name goes along into an export
+        name = re.sub(r"\.\w+(?:\]|$)", " ", table.grid.name.removeprefix("[")).strip()
+        table = replace(table, grid=replace(table.grid, rows=[*table.grid.rows, (f"{FILE} {name}",)]))
     return table

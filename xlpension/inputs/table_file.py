@@ -5,17 +5,21 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from xlpension.base.errors import Location, refuse
-from xlpension.inputs.cells import Cell, Grid, cell_text
+from xlpension.inputs.cells import Book, Cell, Grid, Stacked, cell_text, plain, unescaped
+from xlpension.inputs.formats.xtbml import is_xtbml, xtbml_grid
+from xlpension.inputs.layouts.curves import EIOPA_SHEET
+from xlpension.inputs.layouts.spaced_text import is_spaced
+from xlpension.inputs.limits import require_modest_size
 from xlpension.inputs.workbook_file import (
     OLE_SIGNATURE,
     ZIP_SIGNATURE,
     read_bytes,
-    require_modest_size,
     workbook_from_bytes,
 )
 
@@ -27,9 +31,18 @@ _MARKS = (
 )
 
 
+_WITH_PARTS = re.compile(r"(.+?\.(?:xls[xmb]?|ods|csv|txt))#([^/\\]+)", re.IGNORECASE)
+
+
+def _with_parts(name: str) -> tuple[str, list[str]]:
+    """'rates.xlsx#Retirement' names a sheet of a file."""
+    match = _WITH_PARTS.fullmatch(name := name.strip('"'))
+    return (match[1], match[2].split("#")) if match else (name, [])
+
+
 def find_file(name: str, folder: Path | None, named_at: Location) -> Path:
     """The file that a workbook names, which is looked for beside the workbook."""
-    path = Path(name.strip('"'))
+    path = Path(_with_parts(name)[0])
     if path.is_absolute():
         return path
     if folder is None:
@@ -38,21 +51,54 @@ def find_file(name: str, folder: Path | None, named_at: Location) -> Path:
     return folder / str(path).replace("\\", "/")
 
 
-def read_table_file(path: Path, sheet: str, named_at: Location | None = None) -> Grid:
-    """The file's cells. Of a workbook with several sheets, those of the one called `sheet`, or with figures."""
+def read_named_table(name: str, folder: Path | None, sheet: str, named_at: Location, every_sheet: bool = False) -> Grid:
+    """The cells of the file, or of the sheet in it, that an assumption names."""
+    return read_table_file(find_file(name, folder, named_at), sheet, named_at, _with_parts(name)[1], every_sheet)
+
+
+def read_table_file(
+    path: Path, sheet: str, named_at: Location | None = None, parts: Sequence[str] = (), every_sheet: bool = False
+) -> Grid:
+    """The file's cells. Of a workbook with several sheets, those of the one called `sheet`, or with figures.
+
+    With `every_sheet`, several with figures come one below the other, each under a line 'Table: its name'.
+    """
     content = read_bytes(path, named_at)
-    if not content.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)) and not path.suffix.lower().startswith(".xls"):
-        return _delimited_grid(decode_text(content, path.name), path.name)
+    if not content.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)) and not path.suffix.lower().startswith((".xls", ".ods")):
+        text = decode_text(content, path.name)
+        return xtbml_grid(text, path.name) if is_xtbml(text) else _delimited_grid(unescaped(text), path.name)
     book = workbook_from_bytes(content, path.name)
-    grid = book.sheet(sheet)
+    grid = _asked_for(book, parts, named_at or Location(path.name)) or book.sheet(sheet) or book.sheet(EIOPA_SHEET)
     if grid is None:
         filled = [found for name in book.sheet_names if (found := book.sheet(name)) and found.rows]
         filled = [found for found in filled if _holds_figures(found)] or filled
+        if every_sheet and len(filled) > 1:
+            return _stacked(filled, path.name)
         if len(filled) != 1:
-            cause = f"It has {len(filled)} sheets that could be the table, and none is called {sheet}."
-            raise refuse(Location(path.name), cause, f"Give the sheet with the table the name {sheet}.")
+            names = f" ({', '.join(found.name for found in filled[:6])}{', ...' * (len(filled) > 6)})" * bool(filled)
+            cause = f"It has {len(filled)} sheets that could be the table{names}, and none is called {sheet}."
+            remedy = f"Give the sheet with the table the name {sheet}, or name the file as '{path.name}#its sheet'."
+            raise refuse(Location(path.name), cause, remedy)
         grid = filled[0]
     return replace(grid, name=f"[{path.name}]{grid.name}")
+
+
+def _asked_for(book: Book, parts: Sequence[str], named_at: Location) -> Grid | None:
+    grid = book.sheet(parts[0]) if parts else None
+    is_country = len(parts) == 1 and plain(EIOPA_SHEET) in map(plain, book.sheet_names)
+    if parts and grid is None and (not is_country or "_" in parts[0]):
+        cause = f"{book.name} has no sheet {parts[0]!r}."
+        raise refuse(named_at, cause, f"Name one of {', '.join(book.sheet_names[:20])}.")
+    return grid
+
+
+def _stacked(sheets: Sequence[Grid], file: str) -> Grid:
+    rows: list[Sequence[Cell]] = []
+    parts = []
+    for sheet in sheets:
+        parts.append((len(rows), f"[{file}]{sheet.name}"))
+        rows += [(f"Table: {sheet.name}",), *sheet.rows]
+    return Stacked(file, rows, sheets[0].date1904, parts=parts)
 
 
 def _holds_figures(grid: Grid) -> bool:
@@ -106,6 +152,8 @@ def _delimited_grid(text: str, name: str) -> Grid:
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     delimiter = declared[1] if declared else delimiter_of(text[:65536])
     require_modest_size(name, max(text.count("\n"), text.count("\r")), text.count(delimiter))
+    if not declared and is_spaced(re.split(r"\r\n?|\n", text[:65536])[:200]):
+        return Grid(name, [(line,) for line in re.split(r"\r\n?|\n", text)])
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         rows: list[tuple[Cell, ...]] = [tuple(row) for row in reader]

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from xlpension.base.errors import InputWarning, refuse
 from xlpension.inputs.cells import Cell, Grid, cell_text, is_blank, plain
+from xlpension.inputs.layouts.words import Headers, unread_column
 from xlpension.inputs.numbers import BadValue, decimal_mark_of, parse_number
 from xlpension.inputs.schema import TableSpec
 
@@ -53,9 +54,9 @@ class TableRows:
     def _look_above(self, numbers: Sequence[int]) -> None:
         """What stands above the header is taken for a title, so it must not be part of the table."""
         grid = self._grid
-        keys = {plain(name): f.key for f in self._spec.columns for name in (*f.aliases, f.label, f.key)}
+        headers = Headers(self._spec.columns)
         for number, following in zip(numbers, numbers[1:], strict=False):
-            named = {keys[plain(cell)] for cell in grid.rows[number] if plain(cell) in keys}
+            named = dict(headers.named_in(grid.rows[number]))
             if len(named) >= 2 and any(_figure(cell, ".") is not None for cell in grid.rows[following]):
                 cause = f"Another table starts in row {self._header_row + 1}, with other columns."
                 raise refuse(grid.where(number, 0), cause, "Put all rows under one header, with blanks where needed.")
@@ -84,22 +85,8 @@ class TableRows:
         grid, rows = self._grid, [self._grid.rows[number] for number in numbers]
         for at in range(max(map(len, [grid.rows[self._header_row], *rows]))):
             header, location = cell_text(grid.cell(self._header_row, at)), grid.where(self._header_row, at)
-            if at in self._fields:
-                continue
-            if header:
-                self._warnings.append(
-                    InputWarning(
-                        location,
-                        f"the column {header!r} is not read.",
-                        "If it should be, give it a header that the manual lists.",
-                    )
-                )
-            elif any(at < len(row) and not is_blank(row[at]) for row in rows):
-                self._warnings.append(
-                    InputWarning(
-                        location, "this column has no header, so it is not read.", "If it should be, give it one."
-                    )
-                )
+            if at not in self._fields and (header or any(at < len(row) and not is_blank(row[at]) for row in rows)):
+                self._warnings.append(unread_column(header, location))
 
     def _without_sums(self, numbers: list[int]) -> list[int]:
         """Without totals that have a longer label or none. Each adds up all rows so far, or those since the last."""

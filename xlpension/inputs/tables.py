@@ -1,8 +1,9 @@
 """A grid to a table of typed columns, found by their headers."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise, takewhile
 from typing import Any
@@ -10,15 +11,26 @@ from typing import Any
 import numpy as np
 
 from xlpension.base.arrays import Floats
-from xlpension.base.errors import InputWarning, Location, Problems
+from xlpension.base.errors import InputError, InputWarning, Location, Problem, Problems, refuse
 from xlpension.inputs.cells import Cell, Grid, cell_text, is_blank, plain
 from xlpension.inputs.dates import day_comes_first, left_as_text
-from xlpension.inputs.numbers import BadValue, decimal_mark_of, is_dash
+from xlpension.inputs.layouts.curves import is_curve, published_curve
+from xlpension.inputs.layouts.pasted_grid import ACTIVE_GRID
+from xlpension.inputs.layouts.printed import Heading, is_figure
+from xlpension.inputs.layouts.printed_rates import Record, is_list, may_be_printed, printed_rates, unheeded_titles
+from xlpension.inputs.layouts.soa_download import without_metadata
+from xlpension.inputs.layouts.spaced_text import split_spaced
+from xlpension.inputs.layouts.units import Unit, as_fractions, bare_number, sign_on_top_only, unit_in
+from xlpension.inputs.layouts.words import Headers, UnreadColumn, sex_in_title
+from xlpension.inputs.numbers import BadValue, decimal_mark_of, is_dash, mark_by_size
 from xlpension.inputs.schema import Field, TableSpec
 from xlpension.inputs.table_rows import TableRows
 from xlpension.inputs.values import read_value
 
-_HEADER_WITHIN_ROWS = 100
+_HEADER_WITHIN_ROWS, _LONGEST_TITLE, _MOST_COMPARED = 100, 120, 200
+_OTHER_AMOUNTS = re.compile(
+    r"\bin (?:[$€£] ?)?(?:thousands|millions)|[$€£] ?'?000s?\b|\('?000s?\)|\bx ?[$€£]? ?1[.,]?000\b|\bmonthly\b", re.I
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +43,7 @@ class InputTable:
     row_numbers: Sequence[int]
     positions: dict[str, int]
     header_row: int = 0
+    origins: Sequence[Mapping[str, Location]] = ()  # of each value, where the table was not laid out as a list
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -47,6 +60,12 @@ class InputTable:
 
     def where(self, row: int | None = None, key: str | None = None) -> Location:
         """The cell of a row and column. Without a row it is the header, and without a key the first column."""
+        if self.origins:
+            cells = self.origins[row or 0]
+            return (
+                cells.get(key or "")
+                or cells[next(field.key for field in self.spec.columns[::-1] if field.key in cells)]
+            )
         column = self.positions.get(key or "", min(self.positions.values(), default=0))
         return self.grid.where(self.header_row if row is None else self.row_numbers[row], column)
 
@@ -75,44 +94,146 @@ class InputTable:
 
 def find_header(grid: Grid, columns: Sequence[Field]) -> tuple[int, dict[str, int]]:
     """The row that names most of the columns, and the position of each column that it names."""
-    keys = {plain(name): column.key for column in columns for name in (*column.aliases, column.label, column.key)}
-    named = [
-        [(keys[plain(cell)], position) for position, cell in enumerate(row) if plain(cell) in keys]
-        for row in grid.rows[:_HEADER_WITHIN_ROWS]
-    ] or [[]]
+    headers = Headers(columns)
+    named = [headers.named_in(row) for row in grid.rows[:_HEADER_WITHIN_ROWS]] or [[]]
     header_row = max(range(len(named)), key=lambda row: len(dict(named[row])))
     problems = Problems()
     positions: dict[str, int] = {}
     for key, position in named[header_row]:
         if positions.setdefault(key, position) != position:
-            cause = f"The column {cell_text(grid.cell(header_row, position))!r} is there twice."
+            first, second = (cell_text(grid.cell(header_row, at)) for at in (positions[key], position))
+            alike = f", for {first!r} means the same" * (plain(first) != plain(second))
+            cause = f"The column {second!r} is there twice{alike}."
             problems.add(grid.where(header_row, position), cause, "Rename or remove one of the two.")
     if missing := [column.label for column in columns if column.key not in positions and not column.optional]:
+        cells = enumerate(grid.rows[header_row] if positions else ())
+        unread = [
+            repr(cell_text(cell)[:40]) for at, cell in cells if at not in positions.values() and not is_blank(cell)
+        ]
         problems.add(
             grid.where(header_row, 0),
-            f"No column is headed {' or '.join(map(repr, missing))}.",
+            f"These headers are not known: {', '.join(unread[:8])}. " * bool(unread)
+            + f"No column is headed {' or '.join(map(repr, missing))}.",
             f"Put these headers in one row above the values: {', '.join(column.label for column in columns)}.",
         )
     problems.raise_if_any()
     return header_row, positions
 
 
-def read_table(spec: TableSpec, grid: Grid, warnings: list[InputWarning]) -> InputTable:
-    """Read a table, or raise InputError with all its faults. What is passed over is added to `warnings`."""
+def read_table(
+    spec: TableSpec, grid: Grid, warnings: list[InputWarning], settings: Mapping[str, Any] | None = None
+) -> InputTable:
+    """Read a table, or raise InputError with all its faults. What is passed over is added to `warnings`.
+
+    `settings` are the assumptions, which say what to take from a publisher's file.
+    """
     filled = [number for number, row in enumerate(grid.rows) if not all(map(is_blank, row))]
     if not spec.columns:
         # The two lines of guidance that a new workbook has above the pasted cells are no part of the table.
         guidance = {spec.sheet, spec.explanation}
         rows = [() if number < 2 and row and row[0] in guidance else row for number, row in enumerate(grid.rows)]
-        pasted = Grid(grid.name, rows, grid.date1904, grid.usual_decimal_mark)
-        return InputTable(spec, pasted, {}, [number for number in filled if rows[number]], {})
+        grid = replace(grid, rows=rows, merged=())
+        return InputTable(
+            spec, split_spaced(grid) if spec.key == ACTIVE_GRID else grid, {}, [n for n in filled if rows[n]], {}
+        )
     if not filled:
         return InputTable(spec, grid, {column.key: [] for column in spec.columns}, [], {})
+    if all(sum(not is_blank(cell) for cell in grid.rows[number]) == 1 for number in filled[-5:][:2]):
+        grid = split_spaced(grid)
+    if is_curve(spec) and (records := published_curve(spec, grid, settings or {}, warnings)):
+        return _from_records(spec, grid, records)
+    is_printed = may_be_printed(spec) and not is_list(spec, grid)
+    if is_printed and (records := printed_rates(spec, without_metadata(grid), warnings)):
+        return _from_records(spec, grid, records)
+    return _from_list(spec, grid, filled, warnings)
+
+
+def _from_records(spec: TableSpec, grid: Grid, records: Sequence[Record]) -> InputTable:
+    origins = [{key: spot.location for key, spot in record.items()} for record in records]
+    table = InputTable(spec, grid, {}, [], {}, origins=origins)
+    keys = {key for record in records for key in record} | {field.key for field in spec.columns if not field.optional}
+    cells = {key: [record[key].cell if key in record else None for record in records] for key in keys}
+    if "table" in keys and not any(cells["table"]):
+        raise refuse(table.where(), "These factors have no name.", "Put a line 'Table: its name' above them.")
+    numbers = [int(re.sub(r"\D", "", table.where(row).cell)) - 1 for row in range(len(records))]
+    columns = _typed_columns(spec, grid, cells, len(records), table.where, Problems())
+    return replace(table, columns=columns, row_numbers=numbers)
+
+
+def _from_list(spec: TableSpec, grid: Grid, filled: Sequence[int], warnings: list[InputWarning]) -> InputTable:
     header_row, positions = find_header(grid, spec.columns)
+    if not positions:
+        _refuse_unheaded_figures(spec, grid, filled)
     numbers = TableRows(spec, grid, header_row, positions, warnings).with_values(filled)
-    table = InputTable(spec, grid, _typed_columns(spec, grid, numbers, positions), numbers, positions, header_row)
-    warnings += [*_labels_given_once(table), *_dashes_for_blanks(table)]
+    table = InputTable(spec, grid, {}, numbers, positions, header_row)
+    rows = [grid.rows[number] for number in numbers]
+    cells: dict[str, Sequence[Cell]] = {
+        key: [row[at] if at < len(row) else None for row in rows] for key, at in positions.items()
+    }
+    titles = [
+        Heading(text, grid.where(number, at))
+        for number in range(header_row)
+        for at, text in enumerate(map(cell_text, grid.rows[number]))
+        if text and len(text) < _LONGEST_TITLE and text not in spec.explanation and text != spec.sheet
+    ]
+    _apply_units(table, cells, titles, warnings)
+    problems = Problems()
+    grid.require_unmerged(set(numbers), set(positions.values()), problems)
+    table = replace(table, columns=_typed_columns(spec, grid, cells, len(numbers), table.where, problems))
+    warnings += [*_labels_given_once(table), *_dashes_for_blanks(table), *_titles_that_say_more(table, titles)]
     return table
+
+
+def _refuse_unheaded_figures(spec: TableSpec, grid: Grid, filled: Sequence[int]) -> None:
+    """Where every column is optional, such a sheet would pass for an empty one."""
+    for before, number in pairwise([filled[0], *filled]):
+        cells = [(at, cell) for at, cell in enumerate(grid.rows[number]) if not is_blank(cell)]
+        if any(is_figure(cell) for _, cell in cells) and (len(cells) > 1 or number != filled[-1]):
+            typed = [
+                repr(cell_text(cell)[:40]) for cell in grid.rows[before] if not is_blank(cell) and before != number
+            ]
+            cause = f"These headers are not known: {', '.join(typed[:8])}." if typed else "The figures have no headers."
+            labels = ", ".join(column.label for column in spec.columns[:12])
+            raise refuse(grid.where(before, cells[0][0]), cause, f"Put one row of headers above the values: {labels}.")
+
+
+def _apply_units(
+    table: InputTable, cells: dict[str, Sequence[Cell]], titles: Sequence[Heading], warnings: list[InputWarning]
+) -> None:
+    """A title speaks for a table that holds nothing but rates, and otherwise a header for its own column."""
+    spec, grid = table.spec, table.grid
+    over_all = [title[:2] for title in titles] if may_be_printed(spec) or is_curve(spec) else []
+    for field in (field for field in spec.columns if field.kind == "rate" and field.key in cells):
+        own, mark = cells[field.key], decimal_mark_of(set(cells[field.key]), grid.usual_decimal_mark)
+        header = cell_text(grid.cell(table.header_row, table.positions[field.key]))
+        unit = unit_in([*over_all, (header, table.where(None, field.key))])
+        if not unit and may_be_printed(spec) and sign_on_top_only(own, mark):
+            unit = Unit(100, table.where(0, field.key))
+        cells[field.key] = as_fractions(own, unit, field, mark, warnings)
+
+
+def _titles_that_say_more(table: InputTable, titles: Sequence[Heading]) -> Iterator[InputWarning]:
+    if may_be_printed(table.spec) and len(table) and "sex" in table.columns and not any(table["sex"]):
+        yield from unheeded_titles(table.spec, titles)
+    for title in titles if len(table) and {"count", "pay"} & table.positions.keys() else ():
+        if match := _OTHER_AMOUNTS.search(title.text):
+            cause = f"this says {match[0]!r}, but the figures are read as whole members and currency, for a year."
+            yield InputWarning(title.location, cause, "Convert them, and take these words out.")
+
+
+def with_unread_columns_first(error: InputError, warnings: Sequence[InputWarning]) -> InputError:
+    """A column that was passed over is the likeliest cause of what is wrong with its sheet."""
+    sheets = {problem.location.sheet for problem in error.problems}
+    unread = [
+        Problem(
+            each.location,
+            f"{each.cause[0].upper()}{each.cause[1:-1]}, which may be the cause of what follows.",
+            each.remedy,
+        )
+        for each in dict.fromkeys(warnings)
+        if isinstance(each, UnreadColumn) and each.location.sheet in sheets
+    ]
+    return InputError(*unread, *error.problems)
 
 
 def _dashes_for_blanks(table: InputTable) -> Iterator[InputWarning]:
@@ -150,40 +271,69 @@ def _labels_given_once(table: InputTable) -> Iterator[InputWarning]:
             )
 
 
-def _typed_columns(spec: TableSpec, grid: Grid, numbers: list[int], positions: dict[str, int]) -> dict[str, list[Any]]:
-    rows = [grid.rows[number] for number in numbers]
-    cells = {key: [row[at] if at < len(row) else None for row in rows] for key, at in positions.items()}
+def _typed_columns(
+    spec: TableSpec,
+    grid: Grid,
+    cells: Mapping[str, Sequence[Cell]],
+    length: int,
+    where: Callable[[int, str], Location],
+    problems: Problems,
+) -> dict[str, list[Any]]:
     numeric = [field.key for field in spec.columns if field.is_numeric]
     mark = decimal_mark_of((cell for key in numeric for cell in set(cells.get(key, ()))), grid.usual_decimal_mark)
     dated = [field.key for field in spec.columns if field.kind == "date"]
     dates = {key: set(cells[key]) for key in dated if key in cells}
     day_first = day_comes_first(cell for column in dates.values() for cell in column)
 
-    problems = Problems()
-    grid.require_unmerged(set(numbers), set(positions.values()), problems)
     for key, column in dates.items():
         if text := left_as_text(column, grid.date1904):
             problems.add(
-                grid.where(numbers[cells[key].index(text)], positions[key]),
+                where(cells[key].index(text), key),
                 f"{text!r} is text, among dates that Excel seems to have read with day and month swapped.",
                 "Name the original text file instead, or import it again with the right order of day and month. "
                 "If the other dates are right, enter this one as a date.",
             )
     columns: dict[str, list[Any]] = {}
     for field in spec.columns:
-        if field.key not in positions:
-            columns[field.key] = [None] * len(numbers)
+        if field.key not in cells:
+            columns[field.key] = [None] * length
             continue
-
-        @cache  # a census repeats most of its values; the type tells TRUE from 1
-        def read(cell: Cell, _: str, field: Field = field) -> Any:
-            return read_value(field, cell, mark, day_first, grid.date1904)
-
         columns[field.key] = values = []
-        for number, cell in zip(numbers, cells[field.key], strict=True):
+        read = _cell_reader(field, cells[field.key], mark, day_first, grid.date1904)
+        for row, cell in enumerate(cells[field.key]):
             try:
                 values.append(read(cell, type(cell).__name__))
             except BadValue as fault:
-                problems.add(grid.where(number, positions[field.key]), fault.cause, fault.remedy)
+                problems.add(where(row, field.key), fault.cause, fault.remedy)
     problems.raise_if_any()
     return columns
+
+
+def _cell_reader(
+    field: Field, column: Sequence[Cell], mark: str | None, day_first: bool | None, date1904: bool
+) -> Callable[[Cell, str], Any]:
+    @cache
+    def plain_numbers() -> list[float]:
+        return [number for cell in set(column) if (number := bare_number(cell, None))][:_MOST_COMPARED]
+
+    @cache  # a census repeats most of its values; the type tells TRUE from 1
+    def read(cell: Cell, _: str) -> Any:
+        try:
+            return read_value(field, cell, mark, day_first, date1904)
+        except BadValue:
+            if (
+                field.key == "sex"
+                and cell_text(cell).isalpha()
+                and (sex := sex_in_title(cell_text(cell))) in field.choices
+            ):
+                return sex
+            if (
+                field.kind == "number"
+                and isinstance(cell, str)
+                and not mark
+                and (own := mark_by_size(cell, plain_numbers()))
+            ):
+                return read_value(field, cell, own)
+            raise
+
+    return read

@@ -6,10 +6,10 @@ import re
 from datetime import date
 from typing import Any
 
-from xlpension.base.errors import closest
+from xlpension.base.near_names import likely_meant
 from xlpension.inputs.cells import Cell, UnsavedFormula, cell_text, is_blank, plain
 from xlpension.inputs.dates import parse_date
-from xlpension.inputs.numbers import BadValue, is_dash, parse_number
+from xlpension.inputs.numbers import BadValue, is_dash, parse_number, years_in_text
 from xlpension.inputs.schema import Field
 
 _ERROR_VALUE = re.compile(
@@ -64,14 +64,15 @@ def _choice(field: Field, cell: Cell) -> str:
     for name, choice in (*zip(field.choices, field.choices, strict=True), *field.synonyms.items()):
         if plain(name) == word:
             return choice
-    raise BadValue(
-        f"{field.label} cannot be {cell_text(cell)[:60]!r}; the closest is {closest(word, field.choices)!r}.",
-        f"Enter {field.allowed()}.",
-    )
+    meant = likely_meant(word, field.choices)
+    hint = f"; the closest is {meant!r}" if meant else ""
+    raise BadValue(f"{field.label} cannot be {cell_text(cell)[:60]!r}{hint}.", f"Enter {field.allowed()}.")
 
 
 def _number(field: Field, cell: Cell, decimal_mark: str | None) -> float:
     if isinstance(cell, str):
+        if field.unit == "years" and field.kind == "number" and (years := years_in_text(cell)):
+            return years
         try:
             return parse_number(cell, decimal_mark)
         except BadValue as fault:

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import time, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -19,8 +20,10 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.xml.functions import fromstring
 
 from xlpension.base.errors import InputError, Location, refuse
-from xlpension.inputs.cells import Book, Cell, Grid, Hidden, UnsavedFormula
-from xlpension.inputs.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES
+from xlpension.inputs.cells import Book, Cell, Grid, Hidden, UnsavedFormula, unescaped
+from xlpension.inputs.formats.calamine_books import BinaryWorkbook, OpenDocument
+from xlpension.inputs.formats.old_excel import OldExcel
+from xlpension.inputs.limits import MOST_UNPACKED_BYTES, require_modest_size
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # both .xls files and encrypted workbooks
@@ -38,8 +41,57 @@ def open_workbook(path: str | os.PathLike[str]) -> Book:
 
 
 def workbook_from_bytes(content: bytes, name: str, folder: Path | None = None) -> Book:
-    reader = _Reader(content, name)
-    return Book(name, reader.sheet_names, reader.grid, folder)
+    location = Location(name)
+    with _damage_explained(location):
+        reader = _reader_of(content, location)
+
+    def load(sheet: str) -> Grid:
+        with _damage_explained(location):
+            grid = reader.grid(sheet)
+        rows = list(map(_tidied, grid.rows))
+        while rows and not rows[-1]:
+            rows.pop()
+        return replace(grid, rows=rows)
+
+    return Book(name, reader.sheet_names, load, folder)
+
+
+def _reader_of(content: bytes, location: Location) -> "_Reader | OldExcel | BinaryWorkbook | OpenDocument":
+    """A file's content tells its format, whatever its name."""
+    if content.startswith(OLE_SIGNATURE):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            remedy = "Save a copy without the password (File, Info, Protect Workbook)."
+            raise refuse(location, "The workbook is encrypted.", remedy)
+        return OldExcel(content)
+    if not content.startswith(ZIP_SIGNATURE):
+        raise refuse(location, "The file is empty, damaged or not an Excel workbook.", _SAVE_AS)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise _too_large(location)
+        names = archive.namelist()
+    if "xl/workbook.bin" in names:
+        return BinaryWorkbook(content)
+    return OpenDocument(content) if "content.xml" in names else _Reader(content)
+
+
+def _tidied(cells: Sequence[Cell]) -> list[Cell]:
+    row = [unescaped(cell) if type(cell) is str else cell for cell in cells]
+    while row and row[-1] is None:
+        row.pop()
+    return row
+
+
+@contextmanager
+def _damage_explained(location: Location) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of features that it would lose on saving
+            yield
+    except (InputError, MemoryError, ImportError):
+        raise
+    except Exception as error:  # the libraries raise whatever their parsers meet
+        remedy = "Open it in Excel, let Excel repair it and save it again, or restore a copy."
+        raise refuse(location, f"The workbook is damaged ({str(error)[:100]}).", remedy) from None
 
 
 def read_bytes(path: Path, named_at: Location | None = None) -> bytes:
@@ -55,44 +107,23 @@ def read_bytes(path: Path, named_at: Location | None = None) -> bytes:
         raise refuse(location, cause, "Check that it is a file that you may open.") from None
 
 
-def require_modest_size(name: str, rows: int, cells: int) -> None:
-    if rows > MOST_ROWS or cells > MOST_CELLS:
-        cause = f"It has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells."
-        raise refuse(Location(name), cause, "Remove the rows and columns that are not needed, or group the rows.")
-
-
 def _too_large(location: Location) -> InputError:
     cause = f"The file unpacks to more than {MOST_UNPACKED_BYTES / 1e9:g} GB."
     return refuse(location, cause, "Remove what the run does not need, and keep large tables in CSV files.")
 
 
 class _Reader:
-    def __init__(self, content: bytes, name: str) -> None:
-        self._content, self._location = content, Location(name)
-        self._refuse_other_formats()
-        with self._damage_explained():
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                self._inspect(archive)
-            self._values = self._open(data_only=True)
-        self.sheet_names = [sheet.title for sheet in self._values.worksheets]
+    """Of .xlsx and .xlsm."""
 
-    def _refuse_other_formats(self) -> None:
-        if self._content.startswith(OLE_SIGNATURE):
-            if "EncryptedPackage".encode("utf-16-le") in self._content:
-                remedy = "Save a copy without the password (File, Info, Protect Workbook)."
-                raise refuse(self._location, "The workbook is encrypted.", remedy)
-            raise refuse(self._location, "This is an old .xls workbook, or an encrypted one.", _SAVE_AS)
-        if not self._content.startswith(ZIP_SIGNATURE):
-            raise refuse(self._location, "The file is empty, damaged or not an Excel workbook.", _SAVE_AS)
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            self._inspect(archive)
+        self._values = self._open(data_only=True)
+        self.sheet_names = [sheet.title for sheet in self._values.worksheets]
 
     def _inspect(self, archive: zipfile.ZipFile) -> None:
         names = archive.namelist()
-        if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-            raise _too_large(self._location)
-        if "xl/workbook.bin" in names:
-            raise refuse(self._location, "This is a binary workbook (.xlsb).", _SAVE_AS)
-        if "content.xml" in names:
-            raise refuse(self._location, "This is an OpenDocument file (.ods).", _SAVE_AS)
         self._has_formulas = any(_holds_formula(archive, name) for name in names if "worksheets/" in name)
         # Programs that do not calculate save 0 for each formula, and set this flag so that Excel will.
         settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
@@ -105,32 +136,17 @@ class _Reader:
     def _formulas(self) -> Any:
         return self._open(data_only=False)
 
-    @contextmanager
-    def _damage_explained(self) -> Iterator[None]:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # openpyxl warns of features that it would lose on saving
-                yield
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # openpyxl raises whatever its parsers meet
-            remedy = "Open it in Excel, let Excel repair it and save it again, or restore a copy."
-            raise refuse(self._location, f"The workbook is damaged ({str(error)[:100]}).", remedy) from None
-
     def grid(self, name: str) -> Grid:
         rows: list[Sequence[Cell]] = []
         cells = 0
-        with self._damage_explained():
-            for values in self._rows(name):
-                row = [str(value) if isinstance(value, time | timedelta) else value for value in values]
-                while row and row[-1] is None:
-                    row.pop()
-                rows.append(row)
-                cells += len(row)
-                require_modest_size(name, len(rows), cells)
-            merged, hidden = self._merged_and_hidden(name, len(rows))
-        while rows and not rows[-1]:
-            rows.pop()
+        for values in self._rows(name):
+            row = [str(value) if isinstance(value, time | timedelta) else value for value in values]
+            while row and row[-1] is None:
+                row.pop()
+            rows.append(row)
+            cells += len(row)
+            require_modest_size(name, len(rows), cells)
+        merged, hidden = self._merged_and_hidden(name, len(rows))
         return Grid(name, rows, date1904=self._values.epoch == CALENDAR_MAC_1904, merged=merged, hidden=hidden)
 
     def _merged_and_hidden(self, name: str, height: int) -> tuple[list[tuple[range, range]], Hidden]:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlpension.base.arrays import Floats, Integers
-from xlpension.base.errors import Location, Problems, closest
+from xlpension.base.errors import Location, Problems
+from xlpension.base.near_names import likely_meant
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.cells import plain
 from xlpension.inputs.layouts.pasted_grid import read_pasted_grids
@@ -35,7 +36,9 @@ class Names:
         if typed is None or plain(typed) == ALL:
             return NO_NAME
         if plain(typed) not in self._known:
-            hint = f"; the closest is {closest(typed, self._known.values())!r}" if self._known else ""
+            if (bare := plain(typed).removeprefix(f"{self._noun}_")) in self._known:  # 'Tier 2' is the tier 2
+                return self._known[bare]
+            hint = f"; the closest is {meant!r}" if (meant := likely_meant(typed, self._known.values())) else ""
             problems.add(location, f"There is no {self._noun} {typed[:60]!r}{hint}.", self._remedy)
         return self._known.get(plain(typed), NO_NAME)
 

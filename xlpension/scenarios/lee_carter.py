@@ -10,6 +10,7 @@ from xlpension.scenarios.draws import PathBlock, normal_draws
 
 FEWEST_YEARS = 10
 _AGES_FOR_SLOPE = 15
+_FEW_DEATHS_BELOW = 45
 _MOST_ROUNDS = 500
 
 
@@ -69,7 +70,7 @@ def fit_lee_carter(history: RateTable, central: bool = False) -> LeeCarterFit:
     """
     if history.first_year is None or history.rates.shape[1] < FEWEST_YEARS:
         raise ValueError(f"Lee-Carter needs death rates for at least {FEWEST_YEARS} calendar years")
-    logs = _usable_log_forces(history, central)
+    logs, borrowed = _usable_log_forces(history, central)
     gaps = np.isnan(logs)
     logs = np.where(gaps, np.nanmean(logs, axis=1, keepdims=True), logs)
     for _ in range(_MOST_ROUNDS):
@@ -87,13 +88,22 @@ def fit_lee_carter(history: RateTable, central: bool = False) -> LeeCarterFit:
     index = sizes[0] * total * (by_year[0] - by_year[0, -1])
     steps = np.diff(index)
     model = LeeCarter(history.first_age, logs[:, -1], by_age[:, 0] / total, steps.mean(), steps.std(ddof=1))
-    return LeeCarterFit(model, history.first_year, index, sizes[0] ** 2 / (sizes**2).sum(), int(gaps.sum()))
+    return LeeCarterFit(model, history.first_year, index, sizes[0] ** 2 / (sizes**2).sum(), int(gaps.sum()) + borrowed)
 
 
-def _usable_log_forces(history: RateTable, central: bool) -> Floats:
+def _usable_log_forces(history: RateTable, central: bool) -> tuple[Floats, int]:
+    """In a small country most years see no death at some young ages. Those take the rates of the ages beside them."""
     with np.errstate(all="ignore"):
         logs = np.log(history.rates if central else -np.log1p(-history.rates))
     usable = np.isfinite(logs)
+    sparse = usable.mean(axis=1) < 0.5
+    rows = np.arange(len(logs))
+    young = sparse & (history.first_age + rows < _FEW_DEATHS_BELOW)
+    borrowed = 0
+    for year in range(logs.shape[1]) if young.any() else ():
+        if (known := usable[:, year] & ~sparse).any():
+            logs[young, year], usable[young, year] = np.interp(rows[young], rows[known], logs[known, year]), True
+            borrowed += int(young.sum())
     sparse = usable.mean(axis=1) < 0.5
     ages = int(np.argmax(sparse)) if sparse.any() else len(logs)
     if ages < 2 or (sparse.any() and history.first_age + ages < 90 and not sparse[ages:].all()):
@@ -101,4 +111,4 @@ def _usable_log_forces(history: RateTable, central: bool) -> Floats:
         raise ValueError(f"There are too few death rates above zero to fit at age {age}")
     if (thin := usable[:ages].mean(axis=0) < 0.5).any():
         raise ValueError(f"Most death rates of {(history.first_year or 0) + int(np.argmax(thin))} are zero or missing")
-    return np.where(usable, logs, np.nan)[:ages]
+    return np.where(usable, logs, np.nan)[:ages], borrowed

@@ -10,7 +10,7 @@ from xlpension.actuarial.soa_tables import mortality_table
 from xlpension.base.errors import InputWarning, Location, refuse
 from xlpension.inputs.assumptions import Inputs
 from xlpension.inputs.cells import cell_text
-from xlpension.inputs.layouts.age_year_table import read_age_year_table
+from xlpension.inputs.layouts.age_year_table import CENTRAL, PROBABILITY, SURVIVAL, Series, one_of, series_in
 from xlpension.inputs.schema import Field, TableSpec
 from xlpension.inputs.tables import InputTable
 from xlpension.scenarios.lee_carter import FEWEST_YEARS, LeeCarterFit, fit_lee_carter
@@ -45,21 +45,24 @@ def fitted_history(inputs: Inputs) -> LeeCarterFit | None:
     central = inputs.base[DEATH_RATE_KIND.key] == "central"
     name, highest = ("Central death rate", 10) if central else ("Chance of dying (see death_rate_kind)", 1)
     rate = Field("rate", name, "number", minimum=0, maximum=highest, optional=True)
-    pasted = read_age_year_table(table.grid, rate, _header_of_kind(inputs, table, central))
+    series = one_of(series_in(table.grid), table.grid, measure=CENTRAL if central else PROBABILITY)
+    _require_kind(inputs, table, series, central)
+    pasted = series.read(rate)
     try:
         return fit_lee_carter(RateTable(table.grid.name, *pasted), central)
     except ValueError as fault:
         raise refuse(table.where(0), f"{fault}.", "Paste a fuller history, or clear the sheet.") from None
 
 
-def _header_of_kind(inputs: Inputs, table: InputTable, central: bool) -> str | None:
+def _require_kind(inputs: Inputs, table: InputTable, series: Series, central: bool) -> None:
     """A life table heads its columns qx and mx, which must agree with the kind that was chosen."""
     words = {word for row in table.grid.rows[:_HEADER_ROWS] for cell in row for word in cell_text(cell).lower().split()}
-    wanted, other = ("mx", "qx") if central else ("qx", "mx")
-    if other in words and wanted not in words:
-        cause = f"The pasted death rates are headed {other}, which is the other kind."
+    wanted, other = (CENTRAL, PROBABILITY) if central else (PROBABILITY, CENTRAL)
+    if (other in words and wanted not in words) or (series.measure == CENTRAL and not central):
+        cause = f"The pasted death rates are headed {other}, or titled so, which is the other kind."
         raise refuse(inputs.base.where(DEATH_RATE_KIND.key), cause, f"Enter {DEATH_RATE_KIND.synonyms[other]}.")
-    return wanted if other in words else None
+    if series.measure == SURVIVAL:
+        raise refuse(series.location, "These are not death rates but chances of survival.", "Paste 1 less each.")
 
 
 def fit_warnings(fit: LeeCarterFit) -> Iterator[InputWarning]:

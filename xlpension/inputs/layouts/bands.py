@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from xlpension.base.errors import Location, Problems
@@ -68,6 +69,17 @@ def parse_band(cell: Cell) -> Band:
     if not band.span or max(band.low or 0, band.high or 0) > HIGHEST:
         raise BadValue(f"The band {cell_text(cell)[:60]!r} is empty or goes beyond {HIGHEST}.", _REMEDY)
     return band
+
+
+@lru_cache(maxsize=4096, typed=True)
+def label_band(cell: Cell) -> Band | None:
+    """The band of a cell that is plainly a label. A fraction or a large number is a figure."""
+    text = cell_text(cell)
+    if re.fullmatch(r"\d*[.,]\d*[1-9]\d*|\d{4,}(?:[.,]\d*)?|.*%", text) or not any(map(str.isdigit, text)):
+        return None
+    with suppress(BadValue):
+        return parse_band(cell)
+    return None
 
 
 def _from_text(text: str) -> Band | None:

@@ -9,15 +9,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from xlpension.base.errors import InputWarning, Location, Problems, refuse
 from xlpension.inputs.cells import Cell, Grid, cell_text, is_blank, plain
 from xlpension.inputs.layouts.bands import Band, parse_band, separate_bands
+from xlpension.inputs.layouts.units import bare_number
 from xlpension.inputs.numbers import BadValue, decimal_mark_of
 from xlpension.inputs.schema import Field
 from xlpension.inputs.values import read_value
 
+ACTIVE_GRID = "active_grid"  # the key of the table that is read so
 _COUNT = Field("count", "The count", "number", minimum=0, maximum=1e9, optional=True)
 _PAY = Field("pay", "Pay", "number", minimum=0, maximum=1e15, optional=True)
 _TAG = re.compile(r"(group|tier|sex)\s*(?::\s*(.*))?", re.IGNORECASE | re.DOTALL)
@@ -25,12 +28,15 @@ _TOTAL = re.compile(r"(?:grand |sub ?|eind)?tota+ls?\b|sum\b|all\b", re.IGNORECA
 _SUMMARY = re.compile(r"total|totaal|\ball\b|\bsum\b|average|\bavg|mean|percent|%|count|number|pay|salar|comp", re.I)
 _LINE_NAME = re.compile(
     r"(?:\b(?:total|annual|average|avg|mean|count|number|no|members|pay|payroll|salary|salaries|earnings|"
-    r"compensation|comp)\b[\s.:#$()]*)+$",
+    r"compensation|comp|headcount|aggregate|of|active|covered)\b[\s.:#$()]*)+$",
     re.IGNORECASE,
 )
 _AVERAGE = re.compile(r"\b(?:average|avg|mean)\b", re.IGNORECASE)
-_MONEY = re.compile(r"pay|salar|earn|comp", re.IGNORECASE)
+_MONEY = re.compile(r"pay|salar|earn|comp(?!let)", re.IGNORECASE)
 _COUNTED = re.compile(r"\b(?:count|number|no|members)\b", re.IGNORECASE)
+_IN_TOTAL = re.compile(r"\b(?:total|aggregate|sum of)\b[\w ]{0,20}?(?:pay|salar|earn|comp)|payroll", re.IGNORECASE)
+_NUMBERED = re.compile(r"\b(?:counts?|numbers?|no\.|headcounts?|aantal)(?!\w)", re.IGNORECASE)
+_CAPTION_ROWS, _LEAST_PAY = 3, 5000
 _MALES, _FEMALES = (re.compile(rf"\b(?:{words})\b", re.IGNORECASE) for words in ("males?|men", "females?|women"))
 _BOTH = "Enter both; where a report withholds pay, estimate it."
 _UNHEADED = "The column has figures but no band.", "Head it with its band, or with Total."
@@ -50,6 +56,10 @@ class GridCell(NamedTuple):
     pay: float
     location: Location
     pay_at: tuple[int, int]  # row and column
+    pay_is: Tag | None = None  # 'total' or 'average', where a label says which
+
+    def total_pay(self, unlabelled: str) -> float:
+        return self.pay if (self.pay_is.text if self.pay_is else unlabelled) == "total" else self.pay * self.members
 
 
 class _Place(NamedTuple):
@@ -80,7 +90,10 @@ def read_pasted_grids(grid: Grid, warnings: list[InputWarning]) -> list[GridCell
     cells: list[GridCell] = []
     while blocks:
         block = blocks.pop(0)
-        cells += reader.cells(block, blocks.pop(0) if blocks and not reader.has_pay(block) else None)
+        if blocks and not reader.has_pay(block):
+            cells += reader.cells(*reader.counts_and_pay(block, blocks.pop(0)))
+        else:
+            cells += reader.cells(block, None)
     reader.problems.raise_if_any()
     return cells
 
@@ -247,7 +260,7 @@ class _Reader:
         grid, row = self._grid, lines[0]
         cell = grid.cell(row, column)
         if len(lines) > 1 and _MONEY.search(self._side_text(block, row)):  # pay above the count
-            row = next((line for line in lines if _COUNTED.search(self._side_text(block, line))), row)
+            row = next((line for line in lines if not _MONEY.search(self._side_text(block, line))), row)
             lines, cell = [row, *(line for line in lines if line != row)], grid.cell(row, column)
         if isinstance(cell, str) and len(parts := cell.strip().splitlines()) == 2:
             return [_Place(part, row, column) for part in parts]
@@ -256,12 +269,73 @@ class _Reader:
             beside = (averages or lines[1:])[0], column
         elif self._in_pairs(block) and not is_blank(grid.cell(row, column + 1)):
             beside = row, column + 1
+            if _MONEY.search(self._under(block, column)) and not _MONEY.search(self._under(block, column + 1)):
+                return [_Place(grid.cell(*beside), *beside), _Place(cell, row, column)]
         else:
             return [_Place(cell, row, column)]
         return [_Place(cell, row, column), _Place(grid.cell(*beside), *beside)]
 
     def _side_text(self, block: _Block, row: int) -> str:
         return " ".join(map(cell_text, self._grid.rows[row][: min(block.across)]))
+
+    def _under(self, block: _Block, column: int) -> str:
+        """The words between a column's band and its figures."""
+        rows = range(block.top + 1, min(lines[0] for lines in block.lines.values()))
+        return " ".join(cell_text(self._grid.cell(row, column)) for row in rows)
+
+    def _caption(self, block: _Block) -> Tag | None:
+        """The nearest line at the top of a grid that speaks of pay or of a count."""
+        first = min((lines[0] for lines in block.lines.values()), default=block.top + 1)
+        for row in (*range(block.top, first), *range(block.top - 1, max(block.top - _CAPTION_ROWS, 0) - 1, -1)):
+            cells = self._grid.rows[row][: min(block.across)] if row == block.top else self._grid.rows[row]
+            if row < block.top and sum(map(_is_figure, cells)) > 1:  # the grid above
+                break
+            text = " ".join(cell_text(cell) for cell in cells if not _TAG.fullmatch(cell_text(cell)))
+            if _MONEY.search(text) or _NUMBERED.search(text) or _COUNTED.search(text):
+                return Tag(text, self._grid.where(row, 0))
+        return None
+
+    def _typical(self, block: _Block) -> float:
+        cells = (self._grid.cell(lines[0], at) for lines in block.lines.values() for at in block.across)
+        return median([number for cell in cells if (number := bare_number(cell, self._mark or "."))] or [0])
+
+    def counts_and_pay(self, upper: _Block, lower: _Block) -> tuple[_Block, _Block]:
+        """Counts come first, unless the captions say otherwise. One alone may be the title of both."""
+        above, below = (caption.text if (caption := self._caption(block)) else "" for block in (upper, lower))
+        says_pay = [bool(_MONEY.search(text)) and not _NUMBERED.search(text) for text in (above, below)]
+        says_count = bool(below) and not _MONEY.search(below)
+        is_larger = self._typical(upper) > self._typical(lower)
+        if (says_pay[0] and says_count) or (not says_pay[1] and (says_pay[0] or says_count) and is_larger):
+            lower.tags, upper.tags = upper.tags, lower.tags
+            return lower, upper
+        if says_count and _NUMBERED.search(below):
+            cause = "This grid is read as the pay of the one above it, but its caption says that it holds counts."
+            self.problems.add(self._grid.where(lower.top, 0), cause, "Put a grid of pay under each grid of counts.")
+        return upper, lower
+
+    def _pay_is(self, block: _Block, place: _Place) -> Tag | None:
+        """What the label of a line or column of pay says, or else the caption of its grid."""
+        labels = [
+            Tag(self._side_text(block, place.row), self._grid.where(place.row, max(min(block.across) - 1, 0))),
+            Tag(self._under(block, place.column), self._grid.where(block.top + 1, place.column)),
+            *filter(None, [self._caption(block)]),
+        ]
+        for text, location in labels:
+            if _AVERAGE.search(text) and not re.search(r"\btotal\b|payroll", text, re.IGNORECASE):
+                return Tag("average", location)
+            if _IN_TOTAL.search(text) and not _AVERAGE.search(text) and not re.search(r"\d{3},\d{3}", text):
+                return Tag("total", location)
+            if _AVERAGE.search(text) or _IN_TOTAL.search(text):
+                return None
+        return None
+
+    def _require_counts_first(self, cells: list[GridCell]) -> None:
+        """Pay is much the same in all cells, and counts are not."""
+        counts, pay = [cell.members for cell in cells], [cell.pay for cell in cells]
+        if len(cells) > 2 and _LEAST_PAY < min(counts) > max(counts) / 10 and median(counts) > median(pay):
+            cause = f"This could be {counts[0]:,.0f} members who earn {pay[0]:,.0f}, or the reverse."
+            remedy = "Put the counts first, or label the lines Number and Average pay. Give pay in whole currency."
+            self.problems.add(cells[0].location, cause, remedy)
 
     def has_pay(self, block: _Block) -> bool:
         return any(len(self._places(block, lines, at)) > 1 for lines in block.lines.values() for at in block.across)
@@ -289,7 +363,7 @@ class _Reader:
         ages_across &= min(band.span.stop for band in headers) > 15
         across = separate_bands(headers, "age" if ages_across else "service", self.problems)
         down = separate_bands(block.labels, "service" if ages_across else "age", self.problems)
-        total = 0.0
+        found: list[GridCell] = []
         for label, lines in block.lines.items():
             for column, header in block.across.items():
                 count_at, *pay_at = self._places(block, lines, column)
@@ -299,12 +373,14 @@ class _Reader:
                 location = grid.where(count_at.row, count_at.column)
                 if members and pay:
                     bands = (across[header], down[label]) if ages_across else (down[label], across[header])
-                    yield GridCell(block.tags, *bands, members, pay, location, pay_at[0][1:])
-                    total += members
+                    pay_is = self._pay_is(pay_block or block, pay_at[0])
+                    found.append(GridCell(block.tags, *bands, members, pay, location, pay_at[0][1:], pay_is))
                 elif members is not None and pay is not None and (members or pay):
                     cause = "These members have no pay." if members else "There is pay here but no count."
                     self.problems.add(location, cause, _BOTH)
-        self._compare_with_printed(block, total)
+        self._require_counts_first(found)
+        self._compare_with_printed(block, sum(cell.members for cell in found))
+        yield from found
 
     def _require_matching(self, block: _Block, pay_block: _Block) -> None:
         """The grid of pay must be of the members who were counted."""

@@ -45,11 +45,14 @@ def _tables(content: bytes, name: str, named_at: Location) -> AgTables:
 
 
 def _sheet_of(book: Book, word: str, named_at: Location) -> tuple[str, Grid]:
-    found = [match for name in book.sheet_names if (match := re.fullmatch(rf"qx_{word}_?(\d{{4}}|)", plain(name)))]
-    grid = book.sheet(found[0][0]) if len(found) == 1 else None
-    if grid is None:
-        raise refuse(named_at, f"{book.name} has {len(found) or 'no'} sheets named like 'qx {word} 2024'.", _REMEDY)
-    return found[0][1], Grid(f"[{book.name}]{grid.name}", grid.rows)
+    found = [
+        match for name in book.sheet_names if (match := re.fullmatch(rf"qx_{word}_?(?:ag_?)?(\d{{4}}|)", plain(name)))
+    ]
+    latest = max(found, key=lambda match: match[1], default=None)  # AG2022's workbook holds AG2020 too
+    grid = book.sheet(latest[0]) if latest else None
+    if latest is None or grid is None:
+        raise refuse(named_at, f"{book.name} has no sheets named like 'qx {word} 2024'.", _REMEDY)
+    return latest[1], Grid(f"[{book.name}]{grid.name}", grid.rows)
 
 
 def _rates(grid: Grid) -> AgeYearTable:

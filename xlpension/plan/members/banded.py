@@ -24,6 +24,7 @@ from xlpension.plan.members.census import (
     OLDEST_ACTIVE,
     OLDEST_CHILD,
 )
+from xlpension.plan.members.plausibility import are_strays
 from xlpension.plan.names import NO_NAME, Groups, Tiers, hire_days, sex_of
 from xlpension.plan.rates.death_rates import DeathRates
 from xlpension.plan.rates.rate_grids import bands_in
@@ -217,11 +218,13 @@ class BandedSheets:
 
     def _grid_rows(self, table: InputTable) -> Iterator[Banded]:
         cells, is_total = read_pasted_grids(table.grid, self._warnings), self._inputs.base.grid_pay == "total"
-        if (rises := _rises_with_count(cells)) is not None and rises != is_total:
+        rises = _rises_with_count([cell for cell in cells if cell.pay_is is None])
+        if rises is not None and rises != is_total:
             cause = f"Pay in the pasted grid looks like {'the total of each cell' if rises else 'an average'}."
             self._problems.add(
                 self._inputs.base.where("grid_pay"), cause, f"Enter {'total' if rises else 'average'} here."
             )
+        self._check_labels(cells)
         for cell in cells:
             group, tier = (
                 names.find(*cell.tags[key], self._problems) if key in cell.tags else NO_NAME
@@ -231,8 +234,21 @@ class BandedSheets:
                 cause = "The plan has several groups, and a grid names none."
                 self._problems.add(table.where(), cause, "Put a line 'Group: its name' above each grid.")
             scope = group or self._groups.default, tier, "active", self._tagged_sex(cell)
-            pay = cell.pay if is_total else cell.pay * cell.members
+            pay = cell.total_pay(self._inputs.base.grid_pay)
             yield Banded(cell.location, *scope, cell.age, cell.service, cell.members, pay, full_time=cell.members)
+
+    def _check_labels(self, cells: list[GridCell]) -> None:
+        """A grid's own label decides what its pay is, unless its figures say otherwise."""
+        for kind in ("total", "average"):
+            labelled = [cell for cell in cells if cell.pay_is and cell.pay_is.text == kind]
+            if not (label := labelled[0].pay_is if labelled else None):
+                continue
+            if _rises_with_count(labelled) is (kind != "total"):
+                cause = f"This label says that pay is the {kind} of each cell, but the figures do not look like that."
+                self._problems.add(label.location, cause, "Correct the label, and see that grid_pay agrees.")
+            elif kind != self._inputs.base.grid_pay:
+                cause = f"pay is read as the {kind} of each cell, as this label says, and not as grid_pay has it."
+                self._warnings.append(InputWarning(label.location, cause, f"Set grid_pay to '{kind}'."))
 
     def _tagged_sex(self, cell: GridCell) -> str:
         try:
@@ -243,6 +259,7 @@ class BandedSheets:
 
     def spread(self, rows: list[Banded], death_rates: DeathRates | None) -> pd.DataFrame:
         """A line for each single age and service, with `members.COLUMNS`. A missing age stays missing."""
+        self._judge_impossible([row for row in rows if row.status == "active"])
         pieces = [self._pairs(row) if row.status == "active" else self._ages(row, death_rates) for row in rows]
         source = np.repeat(np.arange(len(rows)), [len(weights) for _, _, weights in pieces])
         age, served, weight = (np.concatenate(parts) for parts in zip(*pieces, strict=True))
@@ -261,6 +278,29 @@ class BandedSheets:
             self._problems.add(rows[row].location, cause, NO_TIER_REMEDY)
         return frame
 
+    def _judge_impossible(self, rows: list[Banded]) -> None:
+        """A real grid has a stray member or two, whereas a column that has slipped moves many."""
+        never: list[Banded] = []
+        too_young: list[Banded] = []
+        for row in rows:
+            if row.age and row.service:
+                oldest = years_in(row.age, self._completed_age)[0].max()
+                if not YOUNGEST_ENTRY <= oldest <= OLDEST_ACTIVE:
+                    never.append(row)
+                elif oldest - (row.service.low or 0) < YOUNGEST_ENTRY:
+                    too_young.append(row)
+        count, everyone = (sum(row.members for row in each) for each in (too_young, rows))
+        if too_young and are_strays(count, everyone):
+            first, too_young = too_young[0], []
+            cause = (
+                f"nobody is active at age {first.age} with {first.service} years of service. Such members, "
+                f"{count:,.6g} of {everyone:,.0f}, are valued with the service since age {YOUNGEST_ENTRY}."
+            )
+            self._warnings.append(InputWarning(first.location, cause, "Correct them, if you can."))
+        for row in (*never, *too_young):
+            cause = f"Nobody is active at age {row.age} with {row.service} years of service."
+            self._problems.add(row.location, cause, "Check the labels, and that no cell has slipped a column.")
+
     def _pairs(self, row: Banded) -> tuple[np.ndarray, np.ndarray, Floats]:
         if row.age is None or row.service is None:
             self._problems.add(
@@ -276,9 +316,8 @@ class BandedSheets:
             served = np.arange(years[0] + 0.25, years[-1], 0.5)
             by_service = np.full(served.size, 1 / served.size)
         entry = ages[:, None] - served.round()
-        if entry.max() < YOUNGEST_ENTRY or ages.max() > OLDEST_ACTIVE:
-            cause = f"Nobody is active at age {row.age} with {row.service} years of service."
-            self._problems.add(row.location, cause, "Check the labels, and that no cell has slipped a column.")
+        if entry.max() < YOUNGEST_ENTRY:
+            return ages[-1:], np.full(1, max(ages[-1] - YOUNGEST_ENTRY, 0.0)), np.ones(1)
         weights = np.outer(by_age, by_service) * (entry >= min(entry.max(), _USUAL_ENTRY))
         at_age, at_service = np.nonzero(weights)
         return ages[at_age], served[at_service], weights[at_age, at_service] / weights.sum()

@@ -10,6 +10,7 @@ import pandas as pd
 from xlpension.base.arrays import Flags, Floats
 from xlpension.base.errors import MOST_PROBLEMS_PER_SHEET, InputWarning, Problems
 from xlpension.inputs.tables import InputTable
+from xlpension.plan.members.plausibility import are_strays
 from xlpension.plan.names import NO_NAME, Groups, Tiers, hire_days, sex_of
 from xlpension.plan.tables import GONE
 from xlpension.valuation.ledger import IN_PAYMENT
@@ -50,7 +51,12 @@ def still_members(table: InputTable, problems: Problems) -> InputTable:
 
 
 def census_rows(
-    table: InputTable, valuation_date: date, groups: Groups, tiers: Tiers, problems: Problems
+    table: InputTable,
+    valuation_date: date,
+    groups: Groups,
+    tiers: Tiers,
+    problems: Problems,
+    warnings: list[InputWarning] | None = None,
 ) -> pd.DataFrame:
     """The columns of `members.COLUMNS`."""
     today, born, hired = valuation_date.toordinal(), _days(table["birth_date"]), _days(table["hire_date"])
@@ -59,7 +65,9 @@ def census_rows(
     service = np.where(np.isnan(service), (today - hired) / _DAYS_A_YEAR, service)
     status = np.array(table["status"], object)
     active = status == "active"
-    _check_dates(table, active, age, service, (today - hired) / _DAYS_A_YEAR, problems)
+    _check_dates(
+        table, active, age, service, (today - hired) / _DAYS_A_YEAR, problems, [] if warnings is None else warnings
+    )
     _check_amounts(table, status, problems)
 
     by_service = np.where(active, hire_days(valuation_date, np.nan_to_num(service)), -1)
@@ -95,7 +103,13 @@ def census_rows(
 
 
 def _check_dates(
-    table: InputTable, active: Flags, age: Floats, service: Floats, since_hire: Floats, problems: Problems
+    table: InputTable,
+    active: Flags,
+    age: Floats,
+    service: Floats,
+    since_hire: Floats,
+    problems: Problems,
+    warnings: list[InputWarning],
 ) -> None:
     mend, entry = "Correct the date; look out for day and month swapped, and for two-digit years.", YOUNGEST_ENTRY
     early = since_hire > age - entry
@@ -103,13 +117,22 @@ def _check_dates(
         (np.isnan(age), "birth_date", "The member has no birth date.", "Enter it, or the age."),
         (age < 0, "birth_date", "The birth date is after the valuation date.", mend),
         (age > np.where(active, OLDEST_ACTIVE, LAST_AGE), "birth_date", "The member is too old for this status.", mend),
+        (active & np.isnan(service), "hire_date", "The active member has no hire date.", "Enter it, or the service."),
+    )
+    # Service is kept between none and that since the youngest age of entry, so a few such members can be valued.
+    odd = (
         ((age >= 0) & (since_hire > age), "hire_date", "The hire date is before the birth date.", mend),
         (active & early & (since_hire <= age), "hire_date", f"The member was hired before age {entry}.", mend),
         (active & (since_hire < -1 / _DAYS_A_YEAR), "hire_date", "The hire date is after the valuation date.", mend),
-        (active & np.isnan(service), "hire_date", "The active member has no hire date.", "Enter it, or the service."),
         (active & ~early & (service > age - entry), "service", f"The service began before age {entry}.", "Correct it."),
     )
-    for faulty, key, cause, remedy in faults:
+    strays = np.any([faulty for faulty, *_ in odd], axis=0)
+    are_few = are_strays(strays.sum(), len(table)) and not (strays & active & (age < entry)).any()
+    for faulty, key, cause, remedy in odd if are_few else ():
+        if faulty.any():
+            cause = f"{cause} Such members, {faulty.sum():,} of {len(table):,}, get the nearest possible service."
+            warnings.append(InputWarning(table.where(int(faulty.argmax()), key), cause, remedy))
+    for faulty, key, cause, remedy in faults if are_few else (*faults, *odd):
         report_rows(table, faulty, key, cause, remedy, problems)
 
 

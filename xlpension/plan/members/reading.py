@@ -13,6 +13,7 @@ from xlpension.inputs.assumptions import Inputs
 from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.members.banded import AMOUNTS, BandedSheets
 from xlpension.plan.members.census import census_rows, look_alikes, passed_over, still_members
+from xlpension.plan.members.plausibility import doubts
 from xlpension.plan.names import NO_NAME, Groups, Tiers
 from xlpension.plan.rates.death_rates import DeathRates
 from xlpension.valuation.ledger import IN_PAYMENT
@@ -68,7 +69,7 @@ def read_members(
                 frames.append(sheets.spread(rows, death_rates))
                 sheets.warn_of_open_bands(rows)
     if len(census := still_members(inputs.table("census"), problems)):
-        frames.append(census_rows(census, inputs.base.valuation_date, groups, tiers, problems))
+        frames.append(census_rows(census, inputs.base.valuation_date, groups, tiers, problems, warnings))
         read.append(_as_read(census.spec.sheet, frames[-1]))
         warnings += [*look_alikes(census), *passed_over(census, frames[-1]["age"].to_numpy())]
     problems.raise_if_any()
@@ -92,7 +93,8 @@ def read_members(
     frame = _with_pensioners_ages(inputs, frame, problems, warnings)
     _require_pensions_to_scale(inputs, groups, frame, problems)
     problems.raise_if_any()
-    return Members(frame, pd.concat(read, ignore_index=True), warnings)
+    totals = pd.concat(read, ignore_index=True)
+    return Members(frame, totals, [*warnings, *doubts(inputs, totals, groups, tiers)])
 
 
 def _in_steps(colas: pd.Series) -> pd.Series:

@@ -2,76 +2,26 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from xlpension.actuarial.mortality import MortalityBasis, RateTable
+from xlpension.actuarial.mortality import MortalityBasis, RateTable, misprinted_ages, spike_at
 from xlpension.actuarial.soa_tables import improvement_scale, mortality_table
 from xlpension.base.arrays import Floats
 from xlpension.base.errors import InputError, InputWarning, Problems, refuse
 from xlpension.inputs.assumptions import Inputs
-from xlpension.inputs.cells import Grid, cell_text, is_blank, plain
-from xlpension.inputs.layouts.age_year_table import read_age_year_table
-from xlpension.inputs.schema import Field
+from xlpension.inputs.cells import plain
 from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.names import NO_NAME, Groups, sex_of, valuation_year
+from xlpension.plan.rates.pasted_tables import PastedTables
 from xlpension.plan.tables import ALL
 from xlpension.valuation.lives import AGES, COHORTS, Lives, lives_of
 from xlpension.valuation.rules import LAST_AGE, SEXES
 
 LIFE_STATUSES = ("active", "retired", "disabled", "survivor")
-_DEATH_RATE = Field("rate", "The death rate", "rate", minimum=0, maximum=1, optional=True)
-_IMPROVEMENT = Field("rate", "The improvement rate", "rate", minimum=-0.2, maximum=0.2, optional=True)
-_TITLE = re.compile(r"table\s*:\s*(.*)", re.IGNORECASE | re.DOTALL)
 _NO_END_BEFORE = 100  # a table for pensioners that stops earlier is likely one for employees
-
-
-class PastedTables:
-    """The sheet Life tables: named columns beside one of ages, and then tables under lines 'Table: name'."""
-
-    def __init__(self, grid: Grid) -> None:
-        titles: dict[int, str] = {}
-        for row, cells in enumerate(grid.rows):
-            filled = [cell_text(cell) for cell in cells if not is_blank(cell)]
-            if filled and (match := _TITLE.fullmatch(filled[0])):
-                name = plain(match[1] or " ".join(filled[1:2]))
-                if name in titles.values():
-                    raise refuse(grid.where(row, 0), "Another table has this name.", "Give each its own.")
-                titles[row] = name
-        self._blocks = {
-            titles.get(top, NO_NAME): replace(grid, rows=[*[()] * (top + 1), *grid.rows[top + 1 : end]])
-            for top, end in pairwise([-1, *titles, len(grid.rows)])
-        }
-
-    def find(self, name: str, sex: str, field: Field) -> RateTable | None:
-        """A table with a column for each sex gives that of `sex`."""
-        if plain(name) in self._blocks:
-            grid = self._blocks[plain(name)]
-            header = sex if sex in _headers(grid) else None
-        elif plain(name) in _headers(grid := self._blocks[NO_NAME]):
-            header = name
-        else:
-            return None
-        first_age, rates, first_year = read_age_year_table(grid, field, header)
-        # Columns beside one column of ages may start and end at different ages.
-        given = np.flatnonzero(~np.isnan(rates).all(axis=1))
-        rates = rates[given[0] : given[-1] + 1] if given.size else rates
-        if np.isnan(rates).any():
-            age = first_age + (given[0] if given.size else 0) + np.argwhere(np.isnan(rates))[0, 0]
-            row = next((row for row, cells in enumerate(grid.rows) if str(age) in map(cell_text, cells[:3])), 0)
-            raise refuse(grid.where(row, 0), f"The table {name} has a gap at age {age}.", "Give a rate for every age.")
-        return RateTable(name, first_age + int(given[0]), rates, first_year)
-
-
-def _headers(grid: Grid) -> set[str]:
-    for cells in grid.rows:
-        if "age" in (names := {plain(cell) for cell in cells}):
-            return names - {"age", ""}
-    return set()
 
 
 class DeathRates:
@@ -86,6 +36,7 @@ class DeathRates:
             groups.names.column(self.table, "group", problems), statuses, map(sex_of, self.table["sex"]), strict=True
         )
         self._rows: dict[tuple[str, str, str], list[int]] = {}
+        self._misprints: list[InputWarning] = []
         self._bases: dict[tuple[int, str], MortalityBasis] = {}
         for row, key in enumerate(keys):
             self._rows.setdefault(key, []).append(row)
@@ -107,16 +58,24 @@ class DeathRates:
 
     def _named(self, row: int, key: str, sex: str) -> RateTable:
         name, is_scale = self._records[row][key], key == "improvement"
-        pasted = self._pasted.find(name, sex, _IMPROVEMENT if is_scale else _DEATH_RATE)
+        if table := self._pasted.find(name, sex, is_scale) or self._other_tables.get(plain(name)):
+            return table
         try:
-            return (
-                pasted
-                or self._other_tables.get(plain(name))
-                or (improvement_scale if is_scale else mortality_table)(name)
-            )
+            table = (improvement_scale if is_scale else mortality_table)(name)
         except ValueError as error:
-            remedy = "Enter a Society of Actuaries id, or the name of a table on the sheet Life tables."
+            if str(error).startswith("No table") and (table := self._pasted.find(name, sex, is_scale, by_words=True)):
+                return table
+            own = f": {', '.join(map(repr, names[:8]))}" if (names := self._pasted.names()) else ""
+            remedy = f"Enter a Society of Actuaries id, or the name of a table on the sheet Life tables{own}."
+            remedy += f" A line 'Table: {name}' above a table there gives it this name." * (not name.isdigit())
             raise refuse(self.table.where(row, key), f"{error}.", remedy) from None
+        self._misprints += [
+            InputWarning(
+                self.table.where(row, key), f"{spike_at(table, age)}.", "Paste a corrected copy on Life tables."
+            )
+            for age in ([] if is_scale else misprinted_ages(table))
+        ]
+        return table
 
     def _basis(self, row: int, sex: str) -> MortalityBasis:
         record: dict[str, Any] = self._records[row]
@@ -180,6 +139,7 @@ class DeathRates:
 
     def warnings(self, youngest: Mapping[tuple[str, str], int]) -> Iterator[InputWarning]:
         """`youngest` has the lowest age at which each group and status needs a rate."""
+        yield from dict.fromkeys([*self._pasted.warnings, *self._misprints])
         for (group, status), age in youngest.items():
             for sex in SEXES:
                 for row in self._rows_for(group, status, sex):

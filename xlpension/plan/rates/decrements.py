@@ -1,5 +1,6 @@
 """The sheets of pay rises and decrements, for each group, tier and sex."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -18,6 +19,10 @@ from xlpension.plan.tables import ALL
 from xlpension.valuation.rules import SEXES, SPAN, Rates
 
 _SHEETS = ("pay_scale", "termination", "disability", "retirement")
+_HIGHEST_USUAL = {
+    "disability": ("rate", 0.06, "{:.1%} of the members being disabled in one year"),
+    "pay_scale": ("merit", 0.3, "a merit rise of {:.0%} in one year"),
+}
 
 
 class Decrements:
@@ -35,7 +40,7 @@ class Decrements:
 
     @property
     def warnings(self) -> list[InputWarning]:
-        return [note for grids in self._grids.values() for note in grids.warnings]
+        return [note for grids in self._grids.values() for note in (*grids.warnings, *_percentages(grids.table))]
 
     def rates(self, group: str, tier: str, sex: str, design: Design) -> Rates:
         rates, extra = self._merit_only(group, tier, sex), (1 + design.wage_growth) / (1 + design.past.wages)
@@ -87,6 +92,16 @@ class Decrements:
         )
         problems.raise_if_any()
         return rates
+
+
+def _percentages(table: InputTable) -> Iterator[InputWarning]:
+    """Percentages that are all under 1 pass as fractions, so only their size can tell."""
+    if table.spec.key in _HIGHEST_USUAL:
+        key, highest, what = _HIGHEST_USUAL[table.spec.key]
+        rates = np.nan_to_num(table.numbers(key))
+        for row in np.flatnonzero((rates > highest) & (rates < 1))[:1]:
+            remedy = f"If {rates[row]:g}% is meant, type the rates with a % sign."
+            yield InputWarning(table.where(int(row), key), f"this is read as {what.format(rates[row])}.", remedy)
 
 
 def _scopes(table: InputTable, groups: Groups, tiers: Tiers, problems: Problems) -> list[Scope]:

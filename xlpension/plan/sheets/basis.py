@@ -7,12 +7,10 @@ import pandas as pd
 from xlpension.actuarial.soa_tables import improvement_scale, mortality_table
 from xlpension.framework.audit_trail import FILES_SHEET
 from xlpension.inputs.assumptions import Inputs
-from xlpension.inputs.schema import Field
 from xlpension.plan.assumptions import PlanAssumptions
-from xlpension.plan.rates.death_rates import PastedTables
+from xlpension.plan.rates.pasted_tables import PastedTables
 from xlpension.report.exhibits import TEXT, Column, Table
 
-_ANY_RATE = Field("rate", "The rate", "rate", minimum=-1, maximum=1, optional=True)
 _SCENARIOS = {
     "capital_market": "Drawn from the sheets Asset classes and Correlations",
     "var": "Drawn from the quarterly VAR",
@@ -49,7 +47,7 @@ def _table_names(inputs: Inputs[PlanAssumptions], keys: tuple[str, ...]) -> Iter
         for key in keys:
             if not (name := row[key]) or (key == "improvement" and row["improvement_mode"] == "none"):
                 continue
-            if pasted.find(name, "female" if row["sex"] == "female" else "male", _ANY_RATE):
+            if pasted.has(name, "female" if row["sex"] == "female" else "male"):
                 yield f"{name}, on the sheet Life tables"
                 continue
             try:
