@@ -4,8 +4,10 @@ Without --python and --runtime it takes third-party repackagings from the packag
 """
 
 import argparse
+import compileall
 import hashlib
 import io
+import py_compile
 import shutil
 import subprocess
 import sys
@@ -25,11 +27,13 @@ _TEST_PYTHON_SHA256 = "8a4dbddadc63ca9700370bc95e5a8e27a03c00c7ac6ab3877102bd9bb
 _TEST_RUNTIME = "msvc-runtime==14.44.35112"
 # numba needs these, and neither embedded Python nor numba's wheel has them all.
 _RUNTIME_DLLS = ("msvcp140.dll", "vcruntime140.dll", "vcruntime140_1.dll")
-_COMMAND = '@"%~dp0python\\python.exe" -m xlpension %*\r\n'
+_COMMAND = '@"%~dp0python\\python.exe" -s -m xlpension %*\r\n'
 
 
 def stage(payload: Path, python_zip: Path | None = None, runtime: Path | None = None) -> None:
     """Lay out all that is installed."""
+    if sys.version_info[:2] != (3, 11):
+        raise SystemExit("Build the installer with Python 3.11, since it ships code compiled for that version")
     python = payload / "python"
     _unpack_python(python, python_zip.read_bytes() if python_zip else _test_python())
     dlls = {name: (runtime / name).read_bytes() for name in _RUNTIME_DLLS} if runtime else _test_runtime()
@@ -49,6 +53,10 @@ def stage(payload: Path, python_zip: Path | None = None, runtime: Path | None = 
         *(p for name in ("numpy", "scipy", "pandas", "numba") for p in (packages / name).rglob("tests")),
     ]:
         shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink(missing_ok=True)
+
+    # Or Excel would wait for this at the first call. Unchecked, because installing may change a file's time.
+    unchecked = py_compile.PycInvalidationMode.UNCHECKED_HASH
+    compileall.compile_dir(packages, quiet=2, stripdir=str(packages), invalidation_mode=unchecked)
 
     (payload / ADDIN_NAME).write_bytes(addin_bytes())
     (payload / "xlpension.cmd").write_bytes(_COMMAND.encode())

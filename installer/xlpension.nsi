@@ -7,6 +7,7 @@ OutFile "${OUT}"
 InstallDir "$LOCALAPPDATA\Programs\xlpension"
 
 !define ADDIN "$APPDATA\Microsoft\Excel\XLSTART\xlpension.xlam"
+!define SEND_TO "$SENDTO\xlpension.lnk"
 !define SETTINGS "Software\xlpension"
 !define UNINSTALL "Software\Microsoft\Windows\CurrentVersion\Uninstall\xlpension"
 
@@ -46,24 +47,27 @@ Section
 copied:
   WriteRegStr HKCU "${SETTINGS}" "Python" "$INSTDIR\python"
   WriteRegStr HKCU "${SETTINGS}" "Bridge" "$INSTDIR\python"
+  WriteRegStr HKCU "${SETTINGS}" "Isolated" "yes"
+  CreateDirectory "$SENDTO"
+  CreateShortcut "${SEND_TO}" "$INSTDIR\python\python.exe" "-s -X utf8 -m xlpension.cli.send_to" "" "" SW_SHOWNORMAL "" "Runs a workbook and opens its results"
   WriteUninstaller "$INSTDIR\uninstall.exe"
   WriteRegStr HKCU "${UNINSTALL}" "DisplayName" "${LABEL}"
   WriteRegStr HKCU "${UNINSTALL}" "UninstallString" '"$INSTDIR\uninstall.exe"'
   WriteRegDWORD HKCU "${UNINSTALL}" "NoModify" 1
   WriteRegDWORD HKCU "${UNINSTALL}" "NoRepair" 1
 
-  ; Compiling now spares Excel the wait at the first PEN_SIMULATE.
-  IfSilent finished ; a label, because a plug-in call counts as several instructions
+  ; Compiling now spares Excel the wait at the first call, so a silent install does it too.
   DetailPrint "Checking the installation and compiling the engine"
-  nsExec::ExecToLog '"$INSTDIR\python\python.exe" -m xlpension doctor'
+  nsExec::ExecToLog '"$INSTDIR\python\python.exe" -s -m xlpension doctor'
   Pop $0
   StrCmp $0 0 finished
-  MessageBox MB_OK|MB_ICONEXCLAMATION "The files are installed, but a check of them failed. Show details says which."
+  MessageBox MB_OK|MB_ICONEXCLAMATION "The files are installed, but a check of them failed. Show details says which." /SD IDOK
 finished:
 SectionEnd
 
 Section "Uninstall"
   Delete "${ADDIN}"
+  Delete "${SEND_TO}"
   DeleteRegKey HKCU "${SETTINGS}"
   DeleteRegKey HKCU "${UNINSTALL}"
   RMDir /r "$LOCALAPPDATA\xlpension"

@@ -1,9 +1,15 @@
+from pathlib import Path
+from types import SimpleNamespace
+
 import pytest
 
 from tests.addin.excel import Excel
 from xlpension.addin import commands
 from xlpension.base.folders import user_folder
 from xlpension.cli import main
+from xlpension.jobs import launcher
+from xlpension.jobs.folder import JobFolder
+from xlpension.jobs.worker import work
 
 
 @pytest.fixture(scope="session")
@@ -20,11 +26,30 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("XLPENSION_HOME", str(tmp_path / "Łukasz & 张's"))
     yield user_folder()
     for job in commands._jobs.values():
-        job.process.kill()
-        job.process.wait()
+        job.stop()
     commands._jobs.clear()
 
 
 @pytest.fixture
-def excel(addin, home, monkeypatch):
+def excel_with_workers(addin, home, monkeypatch):
     return Excel(addin, monkeypatch)
+
+
+class WorkerInThisProcess:
+    """It has ended by the time it is started, and spares a test the loading of the libraries."""
+
+    returncode = 0
+
+    def __init__(self, command, **options):
+        work(JobFolder(Path(command[-1])))
+
+    def poll(self):
+        return self.returncode
+
+    kill = wait = poll
+
+
+@pytest.fixture
+def excel(excel_with_workers, monkeypatch):
+    monkeypatch.setattr(launcher, "subprocess", SimpleNamespace(Popen=WorkerInThisProcess, DEVNULL=None))
+    return excel_with_workers

@@ -4,17 +4,22 @@ PenNative is replaced by a server that calls Python directly. The members that t
 written from Microsoft's reference. They test our logic, and say nothing about how Excel itself behaves.
 """
 
+import io
 import re
 import time
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import openpyxl
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import Application, ExcelApplication, Range, Workbook, Worksheet
+from pyopenvba.apps.excel._dimensions import SheetDimensions
 from pyopenvba.interpreter._objects import MemberSpec, VBACollection, VBAObject, member, method, setter
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue, error
 
+from xlpension.addin import commands
+from xlpension.addin.builder import CLASS_MODULES
 from xlpension.addin.dispatch import dispatch
 
 ERROR_CODE = -2146828288
@@ -112,6 +117,10 @@ class Series(VBAObject):
         self.sheet, self.cells = sheet, cells
 
     @member
+    def Format(self):
+        return Bag(Fill=Bag(Visible=False))
+
+    @member
     def Formula(self):
         name = self.sheet.name if self.sheet.name.isidentifier() else f"'{self.sheet.name}'"
         return f"=SERIES(,,{name}!{self.cells},1)"
@@ -149,11 +158,35 @@ def charts_of(sheet):
     return vars(sheet).setdefault("stand_in_charts", [])
 
 
+class Page(Bag):
+    """A sheet's PageSetup and HPageBreaks. It counts what would have gone to the printer."""
+
+    def __init__(self, excel):
+        texts = dict.fromkeys(("LeftFooter", "PrintArea", "PrintTitleRows"), "")
+        super().__init__(Orientation=1, Zoom=False, FitToPagesWide=1, FitToPagesTall=False, **texts)
+        self.excel, self.breaks = excel, []
+
+    def vba_set(self, name, *arguments, **options):
+        self.excel.printer_calls += self.excel.settings["PrintCommunication"]
+        super().vba_set(name, *arguments, **options)
+
+    @method
+    def Add(self, Before):
+        self.excel.printer_calls += 1
+        self.breaks.append(int(Before.Row()))
+        return EMPTY
+
+
 def plotted_cells(path):
     """For each sheet, each chart's ranges of values."""
+    return _plotted(Path(path).read_bytes())
+
+
+@cache
+def _plotted(content):
     return {
         sheet.title: [[s.val.numRef.f.split("!")[1] for s in chart.series if s.val] for chart in sheet._charts]
-        for sheet in openpyxl.load_workbook(path)
+        for sheet in openpyxl.load_workbook(io.BytesIO(content))
     }
 
 
@@ -161,14 +194,20 @@ class Excel:
     def __init__(self, addin, patch):
         self.app, self.server, self.timers, self.described = ExcelApplication(), Server(), [], {}
         self.links, self.followed, self.chosen_file = [], [], False
-        self.refused, self.cancel_keys = set(), []
+        self.refused, self.cancel_keys, self.caller, self.printer_calls = set(), [], None, 0
+        self.settings = dict.fromkeys(
+            ("CopyObjectsWithCells", "PrintCommunication", "ChartDataPointTrack", "IsAddin"), True
+        )
+        self.entered, self.help_needs_a_workbook = [], False
         self._add_stand_ins(patch)
         self.addin = self.app.add_workbook()
         self.addin.name = addin.name
         with ExcelFile(addin) as book:
             for name in book.module_names():
                 if name.startswith("Pen"):
-                    self.app.add_module(NATIVE if name == "PenNative" else book.get_module(name), name=name)
+                    source = NATIVE if name == "PenNative" else book.get_module(name)
+                    source = source.replace("WithEvents ", "")  # the interpreter has no events of the application
+                    self.app.add_module(source, name=name, kind="class" if name in CLASS_MODULES else "standard")
         self.app.interpreter.run("UseServer", [self.server])
         with zipfile.ZipFile(addin) as archive:
             buttons = re.findall(r"<button .*?/>", archive.read("customUI/customUI.xml").decode())
@@ -176,13 +215,41 @@ class Excel:
 
     def _add_stand_ins(self, patch):
         def add(owner, name, getter, *parameters, kind="method", assign=None):
-            def unless_refused(*arguments):
-                if name in self.refused:
-                    raise error(1004, f"Method '{name}' failed")
-                return getter(*arguments)
-
-            spec = MemberSpec(name, kind, unless_refused, parameters=parameters, setter=assign)
+            spec = MemberSpec(name, kind, getter, parameters=parameters, setter=assign)
             patch.setitem(owner._vba_members, name.lower(), spec)
+
+        def setting(owner, name):
+            def assign(_, value):
+                self.settings[name] = value
+
+            add(owner, name, lambda _: self.settings[name], kind="property", assign=assign)
+
+        def refusable(usual):
+            def call(target, name, *arguments, **options):
+                is_excels = not isinstance(target, Server) and target.vba_type_name not in ("ErrObject", "Collection")
+                spelled = spec.name if (spec := target.vba_member(name)) else name
+                if (is_excels or isinstance(target, Items)) and spelled in self.refused:
+                    raise error(1004, f"Method '{name}' failed")
+                return usual(target, name, *arguments, **options)
+
+            return call
+
+        def caller(_):
+            if self.caller is None:
+                raise error(424)
+            return self.caller
+
+        def enter_formula(cell, formula):
+            """The interpreter calls no VBA from a cell. So entering such a formula writes the function's values."""
+            self.entered.append(formula)
+            call = re.sub(r"\$?[A-Z]\$?\d+(:\$?[A-Z]\$?\d+)?", r'Range("\g<0>")', formula.lstrip("=@"))
+            value = self.app.evaluate(call) if cell.sheet.name == "Sheet1" else None
+            if value is not None:
+                place, rows = f'Range("{cell.Address()}")', value if isinstance(value, list) else [value]
+                self.vba(f"{place}.ClearContents", f"{place}.Resize({len(rows)}).Value = {call}")
+
+        def page(sheet):
+            return vars(sheet).setdefault("stand_in_page", Page(self))
 
         def on_time(_, when, procedure, latest, schedule):
             if schedule is False:
@@ -192,6 +259,8 @@ class Excel:
             return EMPTY
 
         def macro_options(_, macro, description, category, arguments):
+            if self.help_needs_a_workbook and self.settings["IsAddin"]:
+                raise error(1004, "Cannot edit a macro on a hidden workbook")
             self.described[macro.split("!")[1]] = (description, *to_python(arguments))
             return EMPTY
 
@@ -214,6 +283,9 @@ class Excel:
         def copy_cells(block, destination):
             """The interpreter can copy neither merged cells nor a whole sheet."""
             assert block.Address() == "$1:$1048576" and destination.Address() == "$A$1"
+            if self.settings["CopyObjectsWithCells"]:
+                for chart in charts_of(block.sheet):
+                    Chart(destination.sheet, [series.cells for series in chart.series])
             merged, block.sheet.merged_areas = block.sheet.merged_areas, []
             block.sheet.Range("A1", block.sheet.UsedRange()).Copy(destination)
             block.sheet.merged_areas = merged
@@ -233,7 +305,7 @@ class Excel:
         add(Application, "EnableCancelKey", None, kind="property", assign=lambda _, key: self.cancel_keys.append(key))
         add(Application, "CalculateFull", lambda _: EMPTY)
         add(Application, "ThisWorkbook", lambda _: self.addin, kind="property")
-        add(Application, "GetSaveAsFilename", lambda *_: self.chosen_file, "InitialFilename", "FileFilter")
+        add(Application, "GetSaveAsFilename", lambda *_: self.chosen_file, "Name", "Filter", "Index", "Title")
         add(Application, "GetOpenFilename", lambda *_: self.chosen_file, "FileFilter", "FilterIndex", "Title")
         add(workbooks, "Open", open_workbook, "Filename")
         add(workbooks, "Add", lambda books, path: books.Add() if path is MISSING else books.Open(path), "Template")
@@ -244,10 +316,29 @@ class Excel:
         add(Range, "Copy", copy_cells, "Destination")
         add(Worksheet, "Copy", copy_sheet, "Before", "After")
         add(Worksheet, "ChartObjects", chart_objects, "Index")
-        add(Worksheet, "ResetAllPageBreaks", lambda _: EMPTY)
-        add(Worksheet, "HPageBreaks", lambda _: Items([]), kind="property")
-        settings = dict.fromkeys(("LeftFooter", "PrintArea", "PrintTitleRows", "Orientation"), "")
-        add(Worksheet, "PageSetup", lambda _: Bag(**settings), kind="property")
+        add(Worksheet, "ResetAllPageBreaks", lambda sheet: page(sheet).breaks.clear() or EMPTY)
+        add(Worksheet, "HPageBreaks", page, kind="property")
+        add(Worksheet, "PageSetup", page, kind="property")
+        add(Workbook, "SaveCopyAs", lambda book, name: self.save_copy(book, name) or EMPTY, "Filename")
+        add(Application, "Caller", caller, kind="property")
+        add(Application, "OperatingSystem", lambda _: "a stand-in", kind="property")
+        add(Application, "International", lambda *_: "1", "Index", kind="property")
+        add(Range, "Formula2", Range._vba_members["formula2"].getter, kind="property", assign=enter_formula)
+        patch.setattr(SheetDimensions, "row_quarters", lambda *_: 60)  # it cannot measure wrapped text
+        setting(Application, "CopyObjectsWithCells")
+        setting(Application, "PrintCommunication")
+        setting(Workbook, "ChartDataPointTrack")
+        setting(Workbook, "IsAddin")
+        for name in ("vba_get", "vba_set"):
+            patch.setattr(VBAObject, name, refusable(getattr(VBAObject, name)))
+
+    def save_copy(self, book, name):
+        copy = openpyxl.Workbook()
+        for sheet in book.sheets_:
+            page = copy.create_sheet(sheet.name)
+            for row in self.app.sheet(sheet.name, workbook=book).rows():
+                page.append(row)
+        copy.save(name)
 
     def press(self, label):
         button = self.buttons[label]
@@ -261,7 +352,7 @@ class Excel:
         for _ in range(6000):
             if not self.timers:
                 return
-            time.sleep(0.2)
+            time.sleep(0.2 * any(job.process.poll() is None for job in commands._jobs.values()))
             self.tick()
         raise AssertionError("the job does not end")
 

@@ -20,9 +20,12 @@ def faults(path):
     found = [str(error) for error in OpenXmlValidator(FileFormat.MICROSOFT_365).validate(path).errors]
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist() if name.endswith(".xml")}
-    names = map(unescape, re.findall(r'<sheet name="(.*?)"', parts["xl/workbook.xml"]))
+    names = map(unescape, re.findall(r'<sheet [^>]*?name="(.*?)"', parts["xl/workbook.xml"]))
     found += [f"Excel allows no sheet {name}" for name in names if not is_allowed(name)]
-    return found
+    text = "".join(parts.values())
+    found += [f"Too long: {words}" for words in re.findall(r' error="(.*?)"', text) if len(unescape(words)) > 225]
+    angles = {int(angle) / 60_000 for angle in re.findall(r'<a:bodyPr rot="(-?\d+)"', text)}
+    return found + [f"Text cannot be turned by {angle} degrees" for angle in angles if abs(angle) > 90]
 
 
 def is_allowed(sheet):
@@ -56,6 +59,10 @@ def test_results(name, tmp_path):
     path = tmp_path / "results.xlsx"
     path.write_bytes(draft.run().workbook_bytes(lambda workbook: write_snapshot(workbook, {"Rates": [[0.1, "a"]]})))
     assert faults(path) == []
+    # The add-in copies each sheet by itself, which would turn a reference to another into a link to this file.
+    for sheet in openpyxl.load_workbook(path):
+        plotted = [series.val or series.yVal for chart in sheet._charts for series in chart.series]
+        assert {cells.numRef.f.rpartition("!")[0].strip("'") for cells in plotted} <= {sheet.title}
 
 
 @pytest.mark.parametrize(("name", "supervisor"), [("own-plan", "us"), ("dutch-fund", "nl")])

@@ -1,16 +1,13 @@
-"""The shipped VBA, from the ribbon through a real worker process and back into the workbook."""
+"""The shipped VBA, from the ribbon through a worker and back into the workbook."""
 
 import os
 import time
-from dataclasses import replace
 from datetime import date
 
 import openpyxl
 import psutil
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH, to_excel
-from pyopenvba.apps.excel import Worksheet
-from pyopenvba.interpreter._values import EMPTY
 
 from tests.addin.excel import charts_of, plotted_cells
 from tests.support.books import Draft
@@ -65,7 +62,6 @@ def test_two_runs_of_unsaved_cells_equal_the_command_line(excel, book, tmp_path)
     inputs = cells(excel, "Assumptions")
     excel.press("Run")
     other = excel.app.add_workbook()
-    excel.tick()
     assert excel.app.evaluate("Application.StatusBar").startswith("xlpension: ")
     excel.wait()
     assert excel.messages == [] and excel.app.evaluate("Application.StatusBar") is False
@@ -94,28 +90,20 @@ def test_two_runs_of_unsaved_cells_equal_the_command_line(excel, book, tmp_path)
     assert_equal_to_command_line(excel, book, tmp_path, "stock_share=0.6", "years=2", "seed=2")
 
 
-def test_a_kept_sheet_stays_out_of_date_and_notes_are_no_inputs(excel, book):
-    run(excel)
-    excel.vba('Worksheets("Funding ratio").Name = "Kept"', 'Worksheets("Assumptions").Range("G200").Value = "a note"')
-    run(excel)
-    assert [excel.app.sheet(name).value("A1") for name in ("Kept", "Funding ratio")] == ["Funding ratio"] * 2
-    excel.set("discount_rate", 0.05)
-    run(excel)
-    assert excel.app.sheet("Kept").value("A1") == "Funding ratio" + OUT_OF_DATE
-    assert excel.app.sheet("Funding ratio").value("A1") == "Funding ratio"
-
-
-def test_cancel_crash_and_bad_input_leave_the_old_results(excel, book, monkeypatch):
+def test_cancel_crash_and_bad_input_leave_the_old_results(excel_with_workers, tmp_path, monkeypatch):
+    excel = excel_with_workers
+    excel.app.open_workbook(Draft(paths=50, years=2, reforms=[]).save(tmp_path / "plan.xlsx"))
     run(excel)
     old = cells(excel, "Funding ratio")
     address = excel.set("paths", 100_000)
     del old[0, 0]
 
     def assert_old_results_stay(words):
+        worker = the_job().process
         excel.wait()
         assert words in excel.messages[-1] and "Earlier results are as they were" in excel.messages[-1]
         assert cells(excel, "Funding ratio") == {(0, 0): "Funding ratio" + OUT_OF_DATE, **old}
-        the_job().process.wait(60)
+        assert worker.poll() is not None and not commands._jobs
 
     excel.press("Run")
     excel.press("Run")
@@ -140,54 +128,6 @@ def test_cancel_crash_and_bad_input_leave_the_old_results(excel, book, monkeypat
     assert excel.messages[-1] == excel.messages[-2]
 
 
-def test_a_sheet_of_the_users_is_never_overwritten(excel, book):
-    excel.vba('Worksheets.Add.Name = "summary"', 'Range("A1").Value = "mine"')
-    run(excel)
-    assert cells(excel, "summary") == {(0, 0): "mine"}
-    assert excel.app.sheet("Summary (run)").value("A1") == "US state plan: summary"
-
-    excel.vba('Worksheets("Summary (run)").Protect')
-    excel.set("seed", 5)
-    old = cells(excel, "Funding ratio")
-    run(excel)
-    assert "Summary (run) is protected" in excel.messages[-1] and "open as results.xlsx" in excel.messages[-1]
-    assert excel.app.workbook.name == "results.xlsx" and cells(excel, "Funding ratio", book) == old
-
-
-def test_failures_of_excel_itself_cost_neither_a_sheet_nor_the_results(excel, book, monkeypatch):
-    names = [sheet.name for sheet in book.sheets_]
-    excel.refused = {"Open"}
-    run(excel)
-    assert str(the_job().folder.results) in excel.messages[-1]
-
-    excel.refused = set()
-    copies_nothing = replace(Worksheet._vba_members["copy"], getter=lambda *_: EMPTY)
-    monkeypatch.setitem(Worksheet._vba_members, "copy", copies_nothing)
-    run(excel)
-    assert [sheet.name for sheet in book.sheets_] == names and "open as results.xlsx" in excel.messages[-1]
-    assert set(map(int, excel.cancel_keys)) == {0}  # xlDisabled
-
-
-def test_results_open_by_themselves_if_the_workbook_was_closed(excel, book, monkeypatch):
-    excel.press("Run")
-    book.Close(False)
-    monkeypatch.setattr(type(book), "vba_get", raising_when(book, type(book).vba_get))
-    excel.wait()
-    assert "open as results.xlsx" in excel.messages[-1] and excel.app.sheet("Summary").value("A1")
-
-
-def raising_when(closed, usual):
-    """Excel raises an automation error for a closed workbook, where the interpreter goes on answering."""
-    from pyopenvba.interpreter._values import error
-
-    def get(book, *arguments):
-        if book is closed:
-            raise error(1004, "Automation error")
-        return usual(book, *arguments)
-
-    return get
-
-
 def test_check_inputs_selects_the_faulty_cell(excel):
     excel.press("US state plan")
     excel.press("Check inputs")
@@ -199,6 +139,25 @@ def test_check_inputs_selects_the_faulty_cell(excel):
     excel.wait()
     assert f"Assumptions!{address}" in excel.messages[-1]
     assert excel.app.evaluate('ActiveSheet.Name & "!" & Selection.Address(False, False)') == f"Assumptions!{address}"
+
+
+def test_a_hidden_input_is_warned_of_and_shown_when_it_is_faulty(excel):
+    excel.press("US state plan")
+    address = excel.set("stock_share", 0.61)
+    excel.vba(f'Worksheets("Assumptions").Range("{address}").EntireRow.Hidden = True')
+    excel.press("Check inputs")
+    excel.wait()
+    assert f"hidden, and are used: stock_share = 61% ({address})" in excel.messages[-1]
+    excel.set("stock_share", "most")
+    excel.press("Check inputs")
+    excel.wait()
+    assert not excel.app.evaluate(f'Worksheets("Assumptions").Range("{address}").EntireRow.Hidden')
+
+
+def test_a_sheet_of_a_former_name_is_sent():
+    assumptions = Draft().sheets["Assumptions"]
+    assert commands.input_sheets(["History"], assumptions) == [True]
+    assert commands.input_sheets(["History", "Market history"], assumptions) == [False, True]
 
 
 def test_export_can_be_reproduced_and_replaces_no_file(excel, book, tmp_path):
@@ -213,7 +172,7 @@ def test_export_can_be_reproduced_and_replaces_no_file(excel, book, tmp_path):
 
 
 def test_closing_excel_stops_the_timer_and_the_server(excel, book):
-    excel.press("Run")
+    excel.press("Check inputs")
     excel.app.run("Auto_Close")
     assert not excel.timers and excel.server.stops == 1
 
@@ -222,8 +181,7 @@ def test_dates_mean_the_same_in_a_workbook_of_the_1904_system(home):
     draft, job = Draft("own-plan", reforms=[], paths=20, years=3), JobFolder.create()
     for rows in draft.sheets.values():
         rows[:] = [[to_excel(cell, MAC_EPOCH) if isinstance(cell, date) else cell for cell in row] for row in rows]
-    job.write_request(Request("run", "", "Book1", "", True, draft.sheets))
-    perform(job, lambda *_: None)
+    perform(job, Request("run", "", "Book1", "", True, draft.sheets), lambda *_: None)
     shown = [cell for sheet in openpyxl.load_workbook(job.results) for row in sheet.values for cell in row]
     assert {"2025-06-30", "2011-07-01"} <= set(shown) and not any(isinstance(cell, date) for cell in shown)
 

@@ -9,6 +9,7 @@ import os
 import sys
 import time
 from ctypes import wintypes
+from pathlib import Path
 
 import pythoncom
 
@@ -24,14 +25,14 @@ def recorded_folder(name):
 
 def activate(mode):
     variant = (ctypes.c_uint64 * 3)()
-    os.chdir(recorded_folder("Python"))
+    os.chdir(recorded_folder("Python") if mode else "C:\\")
     if bridge.XLPyDLLActivateAuto(variant, sys.argv[1].encode(), mode):
         raise OSError(ctypes.wstring_at(variant[1]))
     return variant[1]
 
 
 def call(*arguments):
-    server = pythoncom.ObjectFromAddress(activate(1), pythoncom.IID_IDispatch)
+    server = pythoncom.ObjectFromAddress(activate(0) or activate(1), pythoncom.IID_IDispatch)
     method = server.GetIDsOfNames("CallUDF")
     return server.Invoke(method, 0, pythoncom.DISPATCH_METHOD, True, "xlpension.addin.bridge", "call", arguments)
 
@@ -65,14 +66,16 @@ def other_pythons():
 
 
 def start(sheets):
-    parts = [part for name, rows in sheets.items() for part in (name, rows)]
+    parts = [part for name, rows in sheets.items() for part in (name, rows, (False, "00", "0"))]
     return call("start", "run", "", "Book1", "https://cloud.example/plans", False, *parts)[2]
 
 
 bridge = ctypes.WinDLL(os.path.join(recorded_folder("Bridge"), "xlwings64-0.37.8.dll"))  # noqa: PTH118
 with open(sys.argv[2], encoding="ascii") as file:  # noqa: PTH123
     input_sheets = json.load(file)
+activate(1)
 seen = {
+    "isolated": recorded_folder("Isolated"),
     "scalar": call("PEN_ANNUITY", 818.0, 65.0, 0.08, None, None),
     "column": call("PEN_ANNUITY", 818.0, ((65.0,), (66.0,)), 0.08),
     "error": call("PEN_ANNUITY", 818.0, ((65.0,), (-2146826246,)), 0.08),
@@ -80,18 +83,21 @@ seen = {
     "wanted": call("input_sheets", ("Assumptions", "Mine"), input_sheets["Assumptions"]),
     "servers": len(other_pythons()),
 }
+what_if = (("stock_share", 0.6), ("amortization_share", 0.75), ("years", 15.0))
+seen["simulated"] = [call("PEN_SIMULATE", what_if)[0], call("PEN_MIN_FUNDING_RATIO", "CRRA", 3.0)[0]]
+seen["compiled"] = len(list(Path(os.environ["LOCALAPPDATA"], "xlpension", "compiled").rglob("*.nbc")))
 job = start(input_sheets)
-for _ in range(3000):
+for _ in range(900):
     seen["status"] = call("poll", job)[2]
     if seen["status"][0] != "running":
         break
-    time.sleep(0.3)
+    time.sleep(1)  # as the VBA does: the worker is given up after a number of silent polls
 seen["results"] = call("results_file", job, ("Book1",))[2][0]
 seen["steps"] = call("delivery", job, ("Assumptions",), (False,))[2]
 start(input_sheets)
 seen["running"] = len(other_pythons())
 activate(-1)
-for _ in range(50):
+for _ in range(600):
     seen["left"] = len(other_pythons())
     time.sleep(0.2 * bool(seen["left"]))
 print(json.dumps(seen))

@@ -9,22 +9,24 @@ from importlib.resources import files
 from pathlib import Path
 
 from pyopenvba import ExcelFile
+from pyopenvba.vba import VBAModuleKind
 
 from xlpension.addin.installation import ADDIN_NAME, XLWINGS_VERSION
-from xlpension.addin.ribbon import RELATIONSHIP, ribbon_xml
+from xlpension.addin.ribbon import NAMESPACE, RELATIONSHIP, ribbon_xml
 from xlpension.addin.wrappers import functions_module, help_module
 from xlpension.base.version import VERSION
 
 _TEMPLATE_MODULES = ("xlwings", "Dictionary", "RibbonMyAddin")
+CLASS_MODULES = ("PenEvents",)
 
 
 def vba_modules() -> dict[str, str]:
     sources = sorted(files("xlpension.addin").joinpath("vba").iterdir(), key=lambda source: source.name)
-    written = {source.name.removesuffix(".bas"): source.read_text("ascii") for source in sources}
+    written = {Path(source.name).stem: source.read_text("ascii") for source in sources}
     modules = written | {"PenFunctions": functions_module(), "PenFunctionHelp": help_module()}
-    return {
-        name: text.replace("{version}", VERSION).replace("{xlwings}", XLWINGS_VERSION) for name, text in modules.items()
-    }
+    constants = {"version": VERSION, "xlwings": XLWINGS_VERSION, "ribbon": NAMESPACE}
+    blank = re.compile(rf"\{{({'|'.join(constants)})\}}")
+    return {name: blank.sub(lambda found: constants[found[1]], text) for name, text in modules.items()}
 
 
 def addin_bytes() -> bytes:
@@ -37,7 +39,8 @@ def addin_bytes() -> bytes:
             for name in _TEMPLATE_MODULES:
                 project.delete_module(name)
             for name, source in vba_modules().items():
-                project.add_module(name, source.replace("\n", "\r\n"))
+                kind = VBAModuleKind.other if name in CLASS_MODULES else VBAModuleKind.standard
+                project.add_module(name, source.replace("\n", "\r\n"), kind=kind)
             book.remove_reference("MSForms")  # "Office" stays: it defines IRibbonControl
             book.save()
         return _repacked(draft)

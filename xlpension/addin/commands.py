@@ -1,17 +1,23 @@
 """What the ribbon asks of the server. Each command returns at once; real work goes to a job."""
 
+import shutil
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import count
+from pathlib import Path
 from typing import Any
 
+from xlpension.addin.command_buttons import BUTTONS, command_request, questions_for
 from xlpension.addin.delivery import delivery_steps
 from xlpension.addin.excel_values import sheet_rows
 from xlpension.addin.help import help_page
+from xlpension.addin.sheet_extras import sheet_extras
 from xlpension.base.errors import InputError
+from xlpension.base.folders import user_folder
 from xlpension.base.version import VERSION
 from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, PLANS_SHEET
 from xlpension.inputs.cells import FORMER_NAMES, Book, likely_renamed, plain
-from xlpension.jobs.folder import RUNNING, JobFolder, Request
+from xlpension.jobs.folder import FAILED, RUNNING, JobFolder, Request, Status
 from xlpension.jobs.launcher import Job
 from xlpension.shipped import shipped_workbook
 
@@ -82,49 +88,91 @@ def case_as_plan(cases: Any, row: float, assumptions: Any, plans: Any) -> list[l
 
 
 @_command
-def start(action: str, option: str, workbook: str, folder: str, date1904: bool, *names_and_values: Any) -> str:
-    sheets = {
-        name: sheet_rows(values) for name, values in zip(names_and_values[::2], names_and_values[1::2], strict=True)
-    }
-    _jobs.clear()
-    job = Job(Request(action, option, workbook, folder, bool(date1904), sheets))
+def start(action: str, option: str, workbook: str, folder: str, date1904: bool, *parts: Any) -> str:
+    """`parts` has three for each sheet: its name, its values, and what is hidden of it."""
+    names = parts[::3]
+    sheets = dict(zip(names, map(sheet_rows, parts[1::3]), strict=True))
+    hidden = dict(zip(names, parts[2::3], strict=True))
+    return _started(Request(action, option, workbook, folder, bool(date1904), sheets, hidden))
+
+
+@_command
+def questions(task: str, workbook: str, folder: str) -> list[list[str]]:
+    return questions_for(BUTTONS[task], workbook, folder)
+
+
+@_command
+def start_command(task: str, answers: Sequence[str]) -> str:
+    return _started(command_request(BUTTONS[task], answers))
+
+
+def _started(request: Request) -> str:
+    job = Job(request)
     _jobs[job.folder.path.name] = job
     return job.folder.path.name
 
 
-def _job(name: str) -> Job:
-    if name not in _jobs:
-        raise ValueError("The engine was restarted, which ended the run.")
-    return _jobs[name]
+def _status(name: str) -> Status:
+    """A job that had finished before the engine was restarted is still in its folder."""
+    if name in _jobs:
+        return _jobs[name].poll()
+    status = JobFolder.named(name).read_status()
+    if status is None or status.state == RUNNING:
+        return Status(FAILED, message="The engine was restarted, which ended the run.")
+    return status
 
 
 @_command
 def poll(name: str) -> list[str]:
     """The state, a message, and the sheet and cell of the first problem."""
-    status = _job(name).poll()
+    status = _status(name)
     message = f"{status.progress:.0%}  {status.message}" if status.state == RUNNING else status.message
     return [status.state, message, status.sheet, status.cell]
 
 
 @_command
 def cancel(name: str) -> None:
-    _job(name).cancel()
+    if name not in _jobs:
+        raise ValueError("This engine did not start the run.")
+    _jobs[name].cancel()
+
+
+@_command
+def forget(name: str) -> None:
+    if name in _jobs:
+        _jobs.pop(name).stop()
+
+
+@_command
+def followed_job() -> list[str]:
+    """The name, action and workbook of the latest job that VBA has not yet finished with, or blanks."""
+    for name, job in reversed(_jobs.items()):
+        return [name, job.request.action, job.request.workbook]
+    return ["", "", ""]
 
 
 @_command
 def results_file(name: str, open_workbooks: Sequence[str]) -> list[str]:
     """The path of a job's results, under a name that Excel can open beside the others, and their layout."""
-    job, taken = _job(name), {workbook.casefold() for workbook in open_workbooks}
-    path = job.folder.results
-    if path.name in taken:
-        path = path.replace(path.with_name(f"results {name}.xlsx"))
-    return [str(path), job.poll().layout]
+    results, taken = JobFolder.named(name).results, {workbook.casefold() for workbook in open_workbooks}
+    # Always a copy: the user may have changed and saved one that was left open.
+    numbered = (results.with_name(f"results {number}.xlsx") for number in count(1))
+    path = next(path for path in numbered if path.name not in taken and not path.exists())
+    return [str(shutil.copyfile(results, path)), _status(name).layout]
 
 
 @_command
 def delivery(name: str, sheet_names: Sequence[str], are_ours: Sequence[bool]) -> list[list[str]]:
-    job = _job(name)
-    return delivery_steps(job.poll().titles, job.request.sheets, dict(zip(sheet_names, are_ours, strict=True)))
+    folder, is_ours = JobFolder.named(name), dict(zip(sheet_names, are_ours, strict=True))
+    return delivery_steps(_status(name).titles, sheet_extras(folder.results), folder.read_request().sheets, is_ours)
+
+
+@_command
+def command_file(name: str) -> list[str | bool]:
+    """The file that a command wrote, and whether it will be cleared away."""
+    folder = JobFolder.named(name)
+    path = Path(folder.read_request().option)
+    return [str(path), path.is_relative_to(folder.path.parent)]
 
 
 @_command
@@ -132,5 +180,33 @@ def sample(rows: float, sheet_names: Sequence[str], are_ours: Sequence[bool]) ->
     """For Self-test: the steps that deliver a small result with a chart, after a first row with its path."""
     from xlpension.addin.sample import SAMPLE_SHEET, sample_results
 
-    steps = delivery_steps({SAMPLE_SHEET: SAMPLE_SHEET}, {}, dict(zip(sheet_names, are_ours, strict=True)))
-    return [["open", _saved("self-test.xlsx", sample_results(int(rows))), "", ""], *steps]
+    path, is_ours = _saved("self-test.xlsx", sample_results(int(rows))), dict(zip(sheet_names, are_ours, strict=True))
+    return [
+        ["open", path, "", ""],
+        *delivery_steps({SAMPLE_SHEET: SAMPLE_SHEET}, sheet_extras(Path(path)), {}, is_ours),
+    ]
+
+
+@_command
+def sample_formulas() -> str:
+    from xlpension.addin.sample import formulas_workbook
+
+    return _saved("self-test formulas.xlsx", formulas_workbook())
+
+
+@_command
+def sample_plan() -> list[str]:
+    """The path of a plan that runs quickly, and the cell of its horizon."""
+    from xlpension.addin.sample import plan_workbook
+
+    content, cell = plan_workbook()
+    return [_saved("self-test plan.xlsx", content), cell]
+
+
+@_command
+def self_test_report(outcomes: str) -> str:
+    from xlpension.addin.doctor import support_report
+
+    path = user_folder() / "self-test.txt"
+    path.write_text(support_report(outcomes), encoding="utf-8")
+    return str(path)

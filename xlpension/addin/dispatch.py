@@ -30,6 +30,7 @@ def dispatch(name: str, arguments: Sequence[Any]) -> list[Any]:
 
 
 def _function_value(function: WorksheetFunction, arguments: Sequence[Any]) -> list[Any]:
+    arguments = [_as_rows(value) for value in arguments]
     fixed = [argument for argument in function.arguments if not argument.repeats]
     for position, value in enumerate(arguments):
         for cell in _cells(value):
@@ -50,6 +51,12 @@ def _function_value(function: WorksheetFunction, arguments: Sequence[Any]) -> li
     if any(isinstance(cell, float) and not math.isfinite(cell) for cell in _cells(value)):
         return [NUM_ERROR, f"{function.name}: the result is not a finite number", None]
     return [0, "", value]
+
+
+def _as_rows(value: Any) -> Any:
+    """Excel gives an array constant of one row, such as {1,2}, a single dimension."""
+    is_flat = isinstance(value, list | tuple) and not any(isinstance(cell, list | tuple) for cell in value)
+    return (value,) if is_flat else value
 
 
 def _cells(value: Any) -> Iterator[Any]:

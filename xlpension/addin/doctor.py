@@ -3,13 +3,22 @@
 import ctypes
 import platform
 import re
+import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
+from pathlib import Path
 
-from xlpension.addin.installation import DLL_NAMES, XLWINGS_VERSION, addin_path, recorded_folder
+from xlpension.addin import security_rules
+from xlpension.addin.installation import (
+    DLL_NAMES,
+    XLWINGS_VERSION,
+    addin_path,
+    recorded_folder,
+    require_visible_to_excel,
+)
 from xlpension.base.folders import user_folder
 from xlpension.base.version import VERSION
 
@@ -22,6 +31,7 @@ def examine() -> Iterator[tuple[bool, str, str]]:
     tests: dict[str, Callable[[], str]] = {"Versions": _versions, "Folder": _folder}
     if sys.platform == "win32":
         tests |= {"C++ runtime": _runtime, "Add-in": _addin, "Python for Excel": _python, "Bridge": _bridge}
+        tests |= {"Server": _server, "Security rules": _security_rules}
     else:
         yield True, "Add-in", "needs Windows; this system has the command line only"
     for name, test in (tests | {"Engine": _engine}).items():
@@ -29,6 +39,17 @@ def examine() -> Iterator[tuple[bool, str, str]]:
             yield True, name, test()
         except Exception as error:  # whatever is broken, the other tests must still run
             yield False, name, str(error) or type(error).__name__
+
+
+def support_report(outcomes: str) -> str:
+    """Self-test's outcomes with the versions. A path in a message would tell the user's name, so it is cut."""
+    facts = [platform.platform(), _versions()]
+    if sys.platform == "win32":
+        facts.append(security_rules.in_words(security_rules.rule_states(security_rules.registry_values())))
+    report = "\n".join([outcomes, *facts, ""])
+    for private in (user_folder(), Path.home()):
+        report = re.sub(re.escape(str(private)), "...", report, flags=re.IGNORECASE)
+    return report
 
 
 def _versions() -> str:
@@ -66,6 +87,7 @@ def _addin() -> str:
 
 
 def _python() -> str:
+    require_visible_to_excel(sys.base_prefix)
     folder = recorded_folder("Python")
     if folder is None or not (folder / "pythonw.exe").exists():
         raise OSError(f"{'none is recorded' if folder is None else f'{folder} has no pythonw.exe'}; {_REINSTALL}")
@@ -81,9 +103,34 @@ def _bridge() -> str:
     return str(folder / DLL_NAMES[0])
 
 
+def _server() -> str:
+    """In a process of its own, like the real one."""
+    flags = ["-s"] * sys.flags.no_user_site
+    done = subprocess.run(
+        [sys.executable, *flags, "-E", "-P", "-X", "utf8", "-m", "xlpension.addin.server"],
+        input="",
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if done.returncode:
+        raise OSError(f"it does not load ({done.stderr.strip().rpartition(chr(10))[2]}); {_REINSTALL}")
+    return "it loads"
+
+
+def _security_rules() -> str:
+    states = security_rules.rule_states(security_rules.registry_values())
+    if {"blocks", "warns"} & set(states.values()):
+        remedy = "Unless IT has made the exception that the manual describes, use 'xlpension run' instead of the ribbon"
+        raise OSError(f"{security_rules.in_words(states)}. {remedy}")
+    return security_rules.in_words(states)
+
+
 def _engine() -> str:
-    from xlpension.functions import simulate
+    """It compiles what the worksheet functions use, for which Excel would otherwise have to wait."""
+    from xlpension.functions import min_funding_ratio, simulate
 
     start = time.perf_counter()
     simulate({"paths": 10, "years": 2})
-    return f"numba compiled and ran a small projection in {time.perf_counter() - start:.1f} s"
+    min_funding_ratio(changes={"paths": 200})
+    return f"numba compiled and ran two small simulations in {time.perf_counter() - start:.1f} s"

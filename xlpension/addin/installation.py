@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import distribution
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from xlpension.base.errors import Location, refuse
 
@@ -31,6 +31,7 @@ def recorded_folder(name: str) -> Path | None:
 
 def install(addin: bytes) -> Path:
     _require_windows()
+    require_visible_to_excel(sys.base_prefix)
     folders = {"Python": Path(sys.executable).parent, "Bridge": _dll_folder()}
     if not (folders["Python"] / "pythonw.exe").exists():
         raise refuse(Location(sys.executable), "There is no pythonw.exe beside it.", "Install from another Python.")
@@ -44,7 +45,19 @@ def install(addin: bytes) -> Path:
         with winreg.CreateKey(winreg.HKEY_CURRENT_USER, _REGISTRY_KEY) as key:
             for name, folder in folders.items():
                 winreg.SetValueEx(key, name, 0, winreg.REG_SZ, str(folder))
+            winreg.SetValueEx(key, "Isolated", 0, winreg.REG_SZ, "yes" if is_installers_python() else "no")
     return path
+
+
+def is_installers_python() -> bool:
+    """It is an embedded Python, which has a file that lists its paths. It must not load the user's own packages."""
+    return any(Path(sys.executable).parent.glob("python*._pth"))
+
+
+def require_visible_to_excel(python_folder: str) -> None:
+    if "windowsapps" in PureWindowsPath(python_folder.casefold()).parts:
+        cause = "This Python is from the Microsoft Store, which keeps what it installs where Excel cannot see it."
+        raise refuse(Location(python_folder), cause, "Use xlpension's installer, or a Python from python.org.")
 
 
 def remove() -> Path:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from xlpension.functions.reference import in_order
 from xlpension.functions.registry import Argument, WorksheetFunction
 
-_REPEATS = 20  # with the other arguments, within the 24 continued lines of a statement
+_REPEATS = 20
 
 
 def functions_module() -> str:
@@ -13,13 +13,19 @@ def functions_module() -> str:
 
 
 def help_module() -> str:
-    calls = "".join(
-        f'    PenDescribe "{function.name}", {_string(function.help)}, Array( _\n        '
-        + ", _\n        ".join(_string(argument.help) for argument in _parameters(function))
-        + ")\n"
-        for function in in_order()
+    """A procedure for each function, and a line for each argument: VBA limits a procedure's size and a statement's."""
+    calls = "".join(f"    Describe{function.name}\n" for function in in_order())
+    head = f"Option Explicit\nOption Private Module\n\nPublic Sub PenDescribeAll()\n{calls}End Sub\n"
+    return head + "".join(map(_description, in_order()))
+
+
+def _description(function: WorksheetFunction) -> str:
+    texts = [_string(argument.help) for argument in _parameters(function)]
+    lines = "".join(f"    texts({position}) = {text}\n" for position, text in enumerate(texts))
+    return (
+        f"\nPrivate Sub Describe{function.name}()\n    Dim texts(0 To {len(texts) - 1}) As Variant\n{lines}"
+        f'    PenDescribe "{function.name}", {_string(function.help)}, texts\nEnd Sub\n'
     )
-    return f"Option Explicit\nOption Private Module\n\nPublic Sub PenDescribeAll()\n{calls}End Sub\n"
 
 
 def _parameters(function: WorksheetFunction) -> list[Argument]:

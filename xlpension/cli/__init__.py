@@ -4,7 +4,7 @@ import argparse
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -22,8 +22,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a name that the console cannot show must not end the run
             stream.reconfigure(errors="backslashreplace")
+    return carry_out(lambda: resolve_name(f"xlpension.cli.{options.action}")(options))
+
+
+def carry_out(action: Callable[[], int | None]) -> int:
+    """Returns the exit status. A failure that the user can mend is told without a traceback."""
     try:
-        return resolve_name(f"xlpension.cli.{options.action}")(options) or 0
+        return action() or 0
     except InputError as error:
         count = len(error.problems)
         print(f"{count} problem{'s' * (count != 1)} in the input:\n{error}", file=sys.stderr)
@@ -70,6 +75,10 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--out", type=Path, metavar="FILE", help="the results workbook (default: NAME-results.xlsx)")
     _add_csv(run)
     _add_threads(run)
+    again = "run again each time that the workbook is saved, until Ctrl-C"
+    run.add_argument(
+        "--watch", action="store_const", dest="action", const="watching:watch", default="running:run", help=again
+    )
     run.add_argument("--cluster", metavar="ADDRESS", help="a trusted Dask scheduler on which to run the sweep")
 
     compare = command("compare", "running:compare", "say which inputs differ between two runs, and what each moved")

@@ -16,6 +16,11 @@ from xlpension.report.safe_files import publish
 
 
 def run(options: Namespace) -> None:
+    write_results(options)
+
+
+def write_results(options: Namespace) -> Path:
+    """Returns where they went."""
     book = open_workbook(options.file)
     out = options.out or options.file.with_name(f"{options.file.stem}-results.xlsx")
     with shown_execution(options.threads, options.cluster) as execution, announcing_compiles(execution):
@@ -26,7 +31,7 @@ def run(options: Namespace) -> None:
         results = run_inputs(inputs, execution)
         execution.report("Writing the results")
         files = rendered(results, out, options.csv)
-    save(results, files, sources)
+    return save(results, files, sources)
 
 
 def compare(options: Namespace) -> None:
@@ -51,7 +56,7 @@ def rendered(results: Results, out: Path, csv_folder: Path | None) -> dict[Path,
     return {out: results.workbook_bytes(), **(results.csv_files(csv_folder) if csv_folder else {})}
 
 
-def save(results: Results, files: dict[Path, bytes], sources: list[Path]) -> None:
+def save(results: Results, files: dict[Path, bytes], sources: list[Path]) -> Path:
     for path in files:
         require_not_an_input(path, sources)
     workbook, *tables = written = publish(files)
@@ -63,3 +68,4 @@ def save(results: Results, files: dict[Path, bytes], sources: list[Path]) -> Non
     if headline := results.headline:
         encoding = sys.stdout.encoding or "utf-8"  # a plan's name must not fail a finished run
         print(f"\n{headline}".encode(encoding, "replace").decode(encoding))
+    return workbook

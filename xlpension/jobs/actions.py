@@ -14,7 +14,7 @@ from xlpension.base.execution import Execution, ProgressListener
 from xlpension.catalog.running import input_warnings, read_book, run_inputs, study_named
 from xlpension.export.making import make_export
 from xlpension.inputs.assumptions import Inputs
-from xlpension.inputs.cells import Book, Grid
+from xlpension.inputs.cells import Book, Grid, Hidden
 from xlpension.jobs.folder import JobFolder, Request, Status
 from xlpension.jobs.snapshot import write_snapshot
 from xlpension.report.exhibits import Block, Sheet, Table
@@ -22,8 +22,8 @@ from xlpension.report.results import Results
 from xlpension.report.safe_files import publish
 
 
-def perform(job: JobFolder, listener: ProgressListener) -> Status:
-    request, execution = job.read_request(), Execution(listener=listener)
+def perform(job: JobFolder, request: Request, listener: ProgressListener) -> Status:
+    execution = Execution(listener=listener)
     with announcing_compiles(execution):
         execution.report("Reading the inputs")
         inputs = read_book(live_book(request), _overrides(request))
@@ -55,7 +55,9 @@ def live_book(request: Request) -> Book:
     folder = Path(request.folder) if request.folder and Path(request.folder).is_absolute() else None
 
     def load(name: str) -> Grid:
-        return Grid(name, request.sheets[name], request.date1904)
+        is_hidden, *flags = request.hidden.get(name, (False, "", ""))
+        rows, columns = (frozenset(at for at, flag in enumerate(each) if flag == "1") for each in flags)
+        return Grid(name, request.sheets[name], request.date1904, hidden=Hidden(is_hidden, rows, columns))
 
     return Book(request.workbook, list(request.sheets), load, folder)
 

@@ -12,13 +12,17 @@ from typing import Any
 from xlpension.base.folders import user_folder
 
 RUNNING, DONE, BAD_INPUT, CANCELLED, FAILED = "running", "done", "bad input", "cancelled", "failed"
+COMMAND = "command"
 KEPT_SECONDS = 2 * 24 * 3600
 _ATTEMPTS, _PAUSE_SECONDS = 40, 0.05
 
 
 @dataclass(frozen=True)
 class Request:
-    """`sheets` holds the live cell values of the input sheets, from A1."""
+    """`sheets` holds the live cell values of the input sheets, from A1.
+
+    The action COMMAND runs the command line on `arguments` instead, and `option` is the file that it writes.
+    """
 
     action: str
     option: str
@@ -26,6 +30,9 @@ class Request:
     folder: str
     date1904: bool
     sheets: dict[str, list[list[Any]]]
+    # Whether a sheet is hidden, and a "1" or "0" for each of its rows and each of its columns.
+    hidden: dict[str, tuple[bool, str, str]] = field(default_factory=dict)
+    arguments: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -46,11 +53,14 @@ class JobFolder:
 
     @classmethod
     def create(cls) -> "JobFolder":
-        root = user_folder() / "jobs"
-        _clear_old_jobs(root)
-        job = cls(root / f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:8]}")
+        job = cls.named(f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:8]}")
+        _clear_old_jobs(job.path.parent)
         job.path.mkdir(parents=True)
         return job
+
+    @classmethod
+    def named(cls, name: str) -> "JobFolder":
+        return cls(user_folder() / "jobs" / name)
 
     @property
     def results(self) -> Path:

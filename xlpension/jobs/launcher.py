@@ -22,7 +22,7 @@ class Job:
         self._cancelled_at: float | None = None
         # The worker must run this very copy of the package, and nothing from the current folder.
         home = {"PYTHONPATH": str(Path(xlpension.__file__).parents[1])} if not sys.flags.ignore_environment else {}
-        flags = ["-E"] if sys.flags.ignore_environment else []
+        flags = ["-E"] * sys.flags.ignore_environment + ["-s"] * sys.flags.no_user_site
         self.process = subprocess.Popen(
             [sys.executable, *flags, "-P", "-X", "utf8", "-m", "xlpension.jobs.worker", str(self.folder.path)],
             stdin=subprocess.DEVNULL,
@@ -54,7 +54,10 @@ class Job:
             return self._end(FAILED, "The engine stopped answering, so it was ended.")
         return status
 
-    def _end(self, state: str, message: str) -> Status:
+    def stop(self) -> None:
         self.process.kill()
         self.process.wait()
+
+    def _end(self, state: str, message: str) -> Status:
+        self.stop()
         return Status(state, message=message)

@@ -9,7 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlpension.base.errors import Cancelled, CheckFailed, InputError
-from xlpension.jobs.folder import BAD_INPUT, CANCELLED, DONE, FAILED, JobFolder, Status
+from xlpension.jobs.command import run_command
+from xlpension.jobs.folder import BAD_INPUT, CANCELLED, COMMAND, DONE, FAILED, JobFolder, Status
 
 _HEARTBEAT_SECONDS = 0.5
 
@@ -41,9 +42,14 @@ def _outcome(job: JobFolder, report: Callable[[float, str], None]) -> Status:
             raise Cancelled
 
     try:
+        request = job.read_request()
+        if request.action == COMMAND:
+            listen(0.0, f"Running {request.arguments[0]}")
+            return run_command(job, request.arguments)
+
         from xlpension.jobs.actions import perform  # slow, so the heart must beat first
 
-        status = perform(job, listen)
+        status = perform(job, request, listen)
         status.state, status.progress = DONE, 1.0
         return status
     except InputError as error:

@@ -16,45 +16,68 @@ Private Declare PtrSafe Function RegGetValueW Lib "advapi32" (ByVal root As Long
 
 ' The DLL passes this as ANSI text, so it holds no folder. Being constant, it gives all workbooks one server.
 Private Const SERVER_COMMAND As String = ".\pythonw.exe -E -P -X utf8 -m xlpension.addin.server $(CLSID)"
+' The installer's Python must not load the packages of a Python that the user has.
+Private Const ISOLATED_COMMAND As String = ".\pythonw.exe -s -E -P -X utf8 -m xlpension.addin.server $(CLSID)"
 Private Const HKEY_CURRENT_USER As Long = &H80000001
 Private Const RRF_RT_REG_SZ As Long = 2
 Private Const BUFFER_LENGTH As Long = 1024
 Private Const REINSTALL As String = ". Run the installer again, or 'xlpension doctor'."
+Private Const STOP_SERVER As Long = -1
+Private Const FIND_SERVER As Long = 0
+Private Const START_SERVER As Long = 1
+Private Const FILE_NOT_FOUND As Long = 126
 
 Private mPythonFolder As String
+Private mCommand As String
 
 Public Function PenServer() As Object
-    Dim server As Variant, previous As String, failed As Long
+    Dim server As Variant, found As Object
+    ' A server that is running is found without a change of folder, which is slow on a network share.
+    If mPythonFolder <> "" Then
+        If XLPyDLLActivateAuto(server, mCommand, FIND_SERVER) = 0 Then Set found = server
+    End If
+    If found Is Nothing Then
+        If ActivateInFolder(server, START_SERVER) <> 0 Then PenRaise PenStartFailure(CStr(server))
+        Set found = server
+    End If
+    Set PenServer = found
+End Function
+
+' It loads the bridge if need be: after a reset of VBA the variables are empty, and the server still runs.
+Public Sub PenStopServer()
+    Dim server As Variant
+    ActivateInFolder server, STOP_SERVER
+    mPythonFolder = ""
+End Sub
+
+Private Function ActivateInFolder(server As Variant, ByVal mode As Long) As Long
+    Dim previous As String
     If mPythonFolder = "" Then LoadBridge
     previous = String$(BUFFER_LENGTH, 0)
     GetCurrentDirectoryW BUFFER_LENGTH, StrPtr(previous)
     If SetCurrentDirectoryW(StrPtr(mPythonFolder)) = 0 Then PenRaise "Cannot find " & mPythonFolder & REINSTALL
-    failed = XLPyDLLActivateAuto(server, SERVER_COMMAND, 1)
+    ActivateInFolder = XLPyDLLActivateAuto(server, mCommand, mode)
     SetCurrentDirectoryW StrPtr(previous)
-    If failed <> 0 Then PenRaise "The engine did not start (" & CStr(server) & ")" & REINSTALL
-    Set PenServer = server
 End Function
-
-Public Sub PenStopServer()
-    Dim server As Variant
-    If mPythonFolder <> "" Then XLPyDLLActivateAuto server, SERVER_COMMAND, -1
-    mPythonFolder = ""
-End Sub
 
 Private Sub LoadBridge()
     Dim dllPath As String
-    dllPath = RecordedFolder("Bridge") & "\" & DLL_NAME
-    If LoadLibraryW(StrPtr(dllPath)) = 0 Then PenRaise "Cannot load " & dllPath & REINSTALL
-    mPythonFolder = RecordedFolder("Python")
+    If Recorded("Python") = "" Then PenRaise "xlpension is not installed for this user" & REINSTALL
+    dllPath = Recorded("Bridge") & "\" & DLL_NAME
+    If LoadLibraryW(StrPtr(dllPath)) = 0 Then
+        If Err.LastDllError = FILE_NOT_FOUND Then PenRaise "Cannot find " & dllPath & REINSTALL
+        PenRaise "Windows did not let Excel load " & DLL_NAME & ". " & PEN_POLICY
+    End If
+    mCommand = IIf(Recorded("Isolated") = "yes", ISOLATED_COMMAND, SERVER_COMMAND)
+    mPythonFolder = Recorded("Python")
 End Sub
 
-Private Function RecordedFolder(ByVal valueName As String) As String
+Private Function Recorded(ByVal valueName As String) As String
     Dim subKey As String, buffer As String, bytes As Long
     subKey = "Software\xlpension"
     buffer = String$(BUFFER_LENGTH, 0)
     bytes = 2 * (BUFFER_LENGTH - 1)
-    If RegGetValueW(HKEY_CURRENT_USER, StrPtr(subKey), StrPtr(valueName), RRF_RT_REG_SZ, 0, StrPtr(buffer), bytes) <> 0 Then
-        PenRaise "xlpension is not installed for this user" & REINSTALL
+    If RegGetValueW(HKEY_CURRENT_USER, StrPtr(subKey), StrPtr(valueName), RRF_RT_REG_SZ, 0, StrPtr(buffer), bytes) = 0 Then
+        Recorded = Left$(buffer, InStr(buffer, vbNullChar) - 1)
     End If
-    RecordedFolder = Left$(buffer, InStr(buffer, vbNullChar) - 1)
 End Function

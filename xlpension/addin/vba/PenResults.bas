@@ -1,172 +1,213 @@
 ' Copies a job's result sheets into the workbook that started it, following the steps that the server gives.
+' The workbook gets all the new figures or keeps all the old ones. Only then come charts and pages, in PenFinish.
 Option Explicit
 Option Private Module
 
 Private Const INCOMING As String = "PenIncoming_"
+Private Const KEPT As String = "PenKept_"
 Private Const MARK As String = "PenResultSheet"
 Private Const LAYOUT As String = "PenResultLayout"
+Private Const MIXED As String = "DO NOT USE: these figures may mix two runs"
 
-Private mOldResultsTouched As Boolean
+Private mMixed As Boolean
 
-Public Sub PenReceiveResults(ByVal job As String, ByVal book As Workbook)
-    Dim file As Variant, results As Workbook, active As Workbook, steps As Variant, reason As String
+' Returns what the user should be told, and raises an error if the figures did not arrive.
+Public Function PenReceiveResults(ByVal job As String, ByVal book As Workbook) As String
+    Dim file As Variant, active As Workbook, steps As Variant, warnings As String
+    mMixed = False
     Set active = ActiveWorkbook
     file = PenAsk(Array("results_file", job, OpenWorkbookNames()))
-    Set results = OpenedResults(CStr(file(0)))
-    mOldResultsTouched = False
-    On Error GoTo failed
     steps = PenAsk(Array("delivery", job, PenSheetNames(book), PenMarks(book)))
-    PenDeliver results, book, steps
+    warnings = PenDeliver(CStr(file(0)), book, steps)
     On Error Resume Next
-    results.Close False
     book.Worksheets(steps(0, 1)).Activate
     active.Activate
-    If LayoutHasChanged(book, CStr(file(1))) Then
-        PenSay "The plans or the horizon changed, so rows of the result sheets have moved. Check formulas that point at their cells. PEN_RESULT finds a figure wherever it is."
-    End If
-    Exit Sub
-failed:
-    reason = Err.Description
-    results.Activate
-    PenComplain "The results could not be copied into your workbook: " & reason & vbLf & vbLf & "They are open as " & results.Name & ". " & IIf(mOldResultsTouched, "Your result sheets may now mix two runs: do not use them until a run has finished.", "Earlier results are as they were.")
-End Sub
-
-Private Function OpenedResults(ByVal fileName As String) As Workbook
-    On Error GoTo failed
-    Set OpenedResults = Workbooks.Open(fileName)
-    Exit Function
-failed:
-    PenRaise "Excel could not open its results (" & Err.Description & "). They are saved as " & fileName
+    PenReceiveResults = warnings
+    PenReceiveResults = warnings & LayoutWarning(book, CStr(file(1)))
 End Function
 
-' All sheets are brought in under other names first, so that a failure there leaves the old results whole.
-Public Sub PenDeliver(ByVal results As Workbook, ByVal book As Workbook, steps As Variant)
-    Dim current As Long, calculation As Long, events As Boolean, reason As String
+' Opens a job's results by themselves, and returns the name that they have.
+Public Function PenShowResults(ByVal job As String) As String
+    Dim file As Variant
+    file = PenAsk(Array("results_file", job, OpenWorkbookNames()))
+    PenShowResults = Workbooks.Open(CStr(file(0))).Name
+End Function
+
+Public Function PenStateOfOldResults() As String
+    If mMixed Then
+        PenStateOfOldResults = "Your result sheets may now mix two runs: do not use them until a run has arrived. The old figures are on the sheets " & KEPT & "..."
+    Else
+        PenStateOfOldResults = "Earlier results are as they were."
+    End If
+End Function
+
+' Returns the warnings. The file is opened before any setting is changed, since a held Shift key can end the macro there.
+Public Function PenDeliver(ByVal fileName As String, ByVal book As Workbook, steps As Variant) As String
+    Dim results As Workbook, usual As Variant, reason As String, warnings As String
+    RequireUnprotected book, steps
+    Set results = PenOpenQuietly(fileName)
+    usual = PenQuieten()
+    reason = Prepare(results, book, steps)
+    If reason = "" Then reason = PutFigures(book, steps)
+    If reason = "" Then warnings = PenFinishSheets(book, steps)
+    If Not mMixed Then
+        If Not RemoveSpares(book) Then
+            If Not RemoveSpares(book) Then warnings = warnings & "Delete the sheets " & INCOMING & "... and " & KEPT & "..., which Excel would not. "
+        End If
+    End If
+    PenCloseUnsaved results
+    PenRestore usual
+    If reason <> "" Then PenRaise reason
+    PenDeliver = warnings
+End Function
+
+Private Sub RequireUnprotected(ByVal book As Workbook, steps As Variant)
+    Dim current As Long
     If book.ProtectStructure Then PenRaise "The workbook's structure is protected."
     For current = 0 To UBound(steps, 1)
-        If steps(current, 0) = "replace" Or steps(current, 0) = "empty" Then
+        If Overwrites(steps, current) Then
             If book.Worksheets(steps(current, 1)).ProtectContents Then PenRaise "The sheet " & steps(current, 1) & " is protected."
         End If
     Next current
-    ' Esc would end the macro here with calculation left on manual. Excel enables the key again by itself.
-    Application.EnableCancelKey = xlDisabled
-    calculation = Application.Calculation
-    events = Application.EnableEvents
-    Application.ScreenUpdating = False
-    Application.DisplayAlerts = False
-    Application.EnableEvents = False
-    Application.Calculation = xlCalculationManual
-    reason = Transfer(results, book, steps)
-    RemoveIncoming book
-    Application.Calculation = calculation
-    Application.EnableEvents = events
-    Application.DisplayAlerts = True
-    Application.ScreenUpdating = True
-    If reason <> "" Then PenRaise reason
 End Sub
 
-' Returns the reason if it fails.
-Private Function Transfer(ByVal results As Workbook, ByVal book As Workbook, steps As Variant) As String
+Private Function Overwrites(steps As Variant, ByVal current As Long) As Boolean
+    Overwrites = (steps(current, 0) = "replace" Or steps(current, 0) = "empty")
+End Function
+
+' Brings the new sheets in under other names, and copies the old cells aside. Returns the reason if it fails.
+Private Function Prepare(ByVal results As Workbook, ByVal book As Workbook, steps As Variant) As String
     Dim current As Long
     On Error GoTo failed
-    RemoveIncoming book
+    If Not RemoveSpares(book) Then PenRaise "Excel would not delete the sheets " & INCOMING & "... and " & KEPT & "..."
     For current = 0 To UBound(steps, 1)
-        If steps(current, 0) = "add" Or steps(current, 0) = "replace" Then
-            CopyIn results.Worksheets(steps(current, 2)), book, INCOMING & current
-        End If
+        If steps(current, 0) = "add" Or steps(current, 0) = "replace" Then CopyIn results.Worksheets(steps(current, 2)), book, CStr(steps(current, 3))
+        If Overwrites(steps, current) Then KeepAside book.Worksheets(steps(current, 1)), book, KEPT & current
     Next current
-    mOldResultsTouched = True
+    Exit Function
+failed:
+    Prepare = Err.Description & " "
+End Function
+
+' Copy returns nothing, and the active sheet may be the user's, so the sheet gets a name of its own beforehand.
+Private Sub CopyIn(ByVal source As Worksheet, ByVal book As Workbook, ByVal sheetName As String)
+    Dim earlier As Long
+    earlier = book.Sheets.Count
+    source.Name = sheetName
+    source.Copy , book.Sheets(earlier)
+    If book.Sheets.Count = earlier Then PenRaise "Excel did not copy a sheet."
+End Sub
+
+' Excel would leave filtered rows out of the copy.
+Private Sub KeepAside(ByVal sheet As Worksheet, ByVal book As Workbook, ByVal sheetName As String)
+    Dim spare As Worksheet
+    If sheet.FilterMode Then sheet.ShowAllData
+    Set spare = book.Worksheets.Add(, book.Sheets(book.Sheets.Count))
+    On Error GoTo unnamed
+    spare.Name = sheetName
+    On Error GoTo 0
+    sheet.Cells.Copy spare.Range("A1")
+    Exit Sub
+unnamed:
+    spare.Delete
+    PenRaise "Excel would not name a sheet."
+End Sub
+
+' Returns the reason if it fails, and has then put the old figures back.
+Private Function PutFigures(ByVal book As Workbook, steps As Variant) As String
+    Dim current As Long, earlier As Long
+    On Error GoTo failed
     For current = 0 To UBound(steps, 1)
         Select Case steps(current, 0)
-            Case "add": Adopt book.Worksheets(INCOMING & current), CStr(steps(current, 1))
-            Case "replace": Overwrite book.Worksheets(steps(current, 1)), book.Worksheets(INCOMING & current)
+            Case "add"
+                book.Worksheets(steps(current, 3)).Name = steps(current, 1)
+                PenNote book.Worksheets(steps(current, 1)), MARK, CStr(steps(current, 1))
+            Case "replace"
+                ' The old sheet stays, so that formulas which point at it keep their references.
+                Wipe book.Worksheets(steps(current, 1))
+                DropFilter book.Worksheets(steps(current, 3))
+                book.Worksheets(steps(current, 3)).Cells.Copy book.Worksheets(steps(current, 1)).Range("A1")
             Case "empty"
                 Wipe book.Worksheets(steps(current, 1))
                 book.Worksheets(steps(current, 1)).Range("A1").Value2 = "The last run did not produce this sheet."
             Case "formula"
                 book.Worksheets(steps(current, 1)).Range(steps(current, 2)).Formula = steps(current, 3)
                 book.Worksheets(steps(current, 1)).Range(steps(current, 2)).Calculate
-            Case "hide": book.Worksheets(steps(current, 1)).Visible = xlSheetHidden
         End Select
     Next current
     Exit Function
 failed:
-    Transfer = Err.Description & " "
+    PutFigures = Err.Description & " "
+    For earlier = 0 To current
+        If Not TakenBack(book, steps, earlier) Then mMixed = True
+    Next earlier
+    If mMixed Then WarnInTitles book, steps
 End Function
 
-' Copy returns nothing, and the active sheet may be the user's, so the copy is known by its new name.
-Private Sub CopyIn(ByVal source As Worksheet, ByVal book As Workbook, ByVal sheetName As String)
-    Dim earlier As String, sheet As Worksheet
-    earlier = "/" & Join(PenSheetNames(book), "/") & "/"
-    source.Copy After:=book.Sheets(book.Sheets.Count)
-    For Each sheet In book.Worksheets
-        If InStr(earlier, "/" & sheet.Name & "/") = 0 Then
-            sheet.Name = sheetName
-            Exit Sub
-        End If
-    Next sheet
-    PenRaise "Excel did not copy the sheet " & source.Name & "."
+Private Function TakenBack(ByVal book As Workbook, steps As Variant, ByVal current As Long) As Boolean
+    On Error Resume Next
+    ' A copy of a whole sheet covers every cell, so it is tried even if the sheet cannot be wiped.
+    If Overwrites(steps, current) Then Wipe book.Worksheets(steps(current, 1))
+    Err.Clear
+    If Overwrites(steps, current) Then book.Worksheets(KEPT & current).Cells.Copy book.Worksheets(steps(current, 1)).Range("A1")
+    If steps(current, 0) = "add" Then
+        If InStr("/" & Join(PenSheetNames(book), "/") & "/", "/" & steps(current, 1) & "/") > 0 Then book.Worksheets(steps(current, 1)).Delete
+    End If
+    TakenBack = (Err.Number = 0)
+End Function
+
+Private Sub WarnInTitles(ByVal book As Workbook, steps As Variant)
+    Dim current As Long
+    On Error Resume Next
+    For current = 0 To UBound(steps, 1)
+        If Overwrites(steps, current) Or steps(current, 0) = "add" Then book.Worksheets(steps(current, 1)).Range("A1").Value2 = MIXED
+    Next current
 End Sub
 
-Private Sub Adopt(ByVal sheet As Worksheet, ByVal sheetName As String)
-    sheet.Name = sheetName
-    sheet.Names.Add MARK, Quoted(sheetName), False
-    PenClaimCharts sheet
-End Sub
-
-' The old sheet stays, so that formulas which point at it keep their references.
-Private Sub Overwrite(ByVal sheet As Worksheet, ByVal source As Worksheet)
-    Dim visibility As Long
-    visibility = sheet.Visible
-    sheet.Visible = xlSheetVisible
-    Wipe sheet
-    PenMoveCharts source, sheet
-    source.Cells.Copy sheet.Range("A1")
-    PenCopyPageSetup source, sheet
-    sheet.Visible = visibility
+' Beside a filter, Excel may leave hidden cells out of a copy.
+Private Sub DropFilter(ByVal sheet As Worksheet)
+    If sheet.AutoFilterMode Then sheet.AutoFilterMode = False
 End Sub
 
 Private Sub Wipe(ByVal sheet As Worksheet)
-    If sheet.FilterMode Then sheet.ShowAllData
-    If sheet.AutoFilterMode Then sheet.AutoFilterMode = False
+    DropFilter sheet
     sheet.UsedRange.EntireRow.Hidden = False
     sheet.UsedRange.UnMerge
     sheet.Cells.Clear
-    PenDeleteCharts sheet
 End Sub
 
-Private Sub RemoveIncoming(ByVal book As Workbook)
-    Dim position As Long
-    On Error Resume Next
+Private Function RemoveSpares(ByVal book As Workbook) As Boolean
+    Dim position As Long, sheetName As String
+    On Error GoTo failed
     For position = book.Worksheets.Count To 1 Step -1
-        If Left$(book.Worksheets(position).Name, Len(INCOMING)) = INCOMING Then book.Worksheets(position).Delete
+        sheetName = book.Worksheets(position).Name
+        If InStr(sheetName, INCOMING) = 1 Or InStr(sheetName, KEPT) = 1 Then book.Worksheets(position).Delete
     Next position
-End Sub
+    RemoveSpares = True
+failed:
+End Function
 
 ' A sheet is ours if its mark holds its own name. So a renamed sheet or a copy is the user's to keep.
 Public Function PenMarks(ByVal book As Workbook) As Variant
-    Dim marks() As Variant, position As Long
-    ReDim marks(0 To book.Sheets.Count - 1)
-    For position = 1 To book.Sheets.Count
-        marks(position - 1) = (Stored(book.Sheets(position), MARK) = Quoted(book.Sheets(position).Name))
+    Dim marks() As Variant, position As Long, sheet As Worksheet, names As Variant
+    names = PenSheetNames(book)
+    ReDim marks(0 To UBound(names))
+    For position = 0 To UBound(names)
+        marks(position) = False
     Next position
+    For Each sheet In book.Worksheets
+        marks(sheet.Index - 1) = (PenNoted(sheet, MARK) = names(sheet.Index - 1))
+    Next sheet
     PenMarks = marks
 End Function
 
-Private Function LayoutHasChanged(ByVal book As Workbook, ByVal latest As String) As Boolean
+Private Function LayoutWarning(ByVal book As Workbook, ByVal latest As String) As String
     Dim earlier As String
-    earlier = Stored(book, LAYOUT)
-    book.Names.Add LAYOUT, Quoted(latest), False
-    LayoutHasChanged = (earlier <> "" And earlier <> Quoted(latest))
-End Function
-
-Private Function Stored(ByVal owner As Object, ByVal key As String) As String
-    On Error Resume Next
-    Stored = owner.Names(key).RefersTo
-End Function
-
-Private Function Quoted(ByVal words As String) As String
-    Quoted = "=""" & Replace(words, """", """""") & """"
+    earlier = PenNoted(book, LAYOUT)
+    PenNote book, LAYOUT, latest
+    If earlier <> "" And earlier <> latest Then
+        LayoutWarning = "The plans or the horizon changed, so rows of the result sheets have moved. Check formulas that point at their cells. PEN_RESULT finds a figure wherever it is."
+    End If
 End Function
 
 Private Function OpenWorkbookNames() As Variant

@@ -25,12 +25,25 @@ Public Sub PenOnCompare(control As IRibbonControl)
     Press "compare", ""
 End Sub
 
+Public Sub PenOnCommand(control As IRibbonControl)
+    Press "command", control.Tag
+End Sub
+
+Public Sub PenOnShowMenu(control As IRibbonControl, ByRef content As Variant)
+    content = PenShowMenu()
+End Sub
+
+Public Sub PenOnShow(control As IRibbonControl)
+    Press "show", control.Tag
+End Sub
+
 Public Sub PenOnCancel(control As IRibbonControl)
     Press "cancel", ""
 End Sub
 
 Public Sub PenOnLastError(control As IRibbonControl)
-    PenSay IIf(PenLastError = "", "There has been no error.", PenLastError)
+    PenSay PenLastError(), vbInformation
+    PenWake
 End Sub
 
 Public Sub PenOnRestart(control As IRibbonControl)
@@ -52,16 +65,21 @@ End Sub
 Private Sub Press(ByVal button As String, ByVal tag As String)
     On Error GoTo failed
     PenRegisterHelp
+    If button <> "cancel" Then
+        If PenResume() Then Exit Sub
+    End If
     Select Case button
-        Case "new": Workbooks.Add CStr(PenAsk(Array("new_workbook", tag)))
+        Case "new": PenEnterFormulas Workbooks.Add(CStr(PenAsk(Array("new_workbook", tag))))
         Case "job": PenStartJob CurrentBook(), tag, ""
         Case "export": StartExport CurrentBook(), tag
         Case "search sheets": PenAddSearchSheets CurrentBook()
         Case "add to plans": PenAddToPlans CurrentBook()
         Case "compare": PenCompare CurrentBook()
+        Case "command": PenStartCommand CurrentBook(), tag
+        Case "show": PenShowChosen CurrentBook(), tag
         Case "cancel": PenCancelJob
         Case "restart": Restart
-        Case "repair": RepairLinks CurrentBook()
+        Case "repair": PenSay PenRepairLinks(CurrentBook()), vbInformation
         Case "self-test": PenSelfTest
         Case "help": ThisWorkbook.FollowHyperlink CStr(PenAsk(Array("help_file")))
     End Select
@@ -76,29 +94,14 @@ Private Function CurrentBook() As Workbook
 End Function
 
 Private Sub StartExport(ByVal book As Workbook, ByVal action As String)
-    Dim chosen As Variant
-    chosen = Application.GetSaveAsFilename("export.xlsx", "Excel Workbook (*.xlsx), *.xlsx")
-    If VarType(chosen) = vbString Then PenStartJob book, action, CStr(chosen)
+    Dim chosen As String
+    chosen = PenChooseName("export.xlsx", "A new file for the export")
+    If chosen <> "" Then PenStartJob book, action, chosen
 End Sub
 
+' A run that was going ends with the engine, which its next poll says. One that had finished is still delivered.
 Private Sub Restart()
-    PenForgetJob
     PenRestartServer
     Application.CalculateFull
-    PenSay "The engine has been restarted."
-End Sub
-
-' A formula keeps the path of the add-in on the computer where it was typed.
-Private Sub RepairLinks(ByVal book As Workbook)
-    Dim links As Variant, link As Variant, repaired As Long
-    links = book.LinkSources(xlExcelLinks)
-    If Not IsEmpty(links) Then
-        For Each link In links
-            If LCase$(Right$(link, Len(ThisWorkbook.Name))) = LCase$(ThisWorkbook.Name) And LCase$(link) <> LCase$(ThisWorkbook.FullName) Then
-                book.ChangeLink CStr(link), ThisWorkbook.FullName, xlLinkTypeExcelLinks
-                repaired = repaired + 1
-            End If
-        Next link
-    End If
-    PenSay IIf(repaired = 0, "No link needed repair.", "The formulas now use this add-in.")
+    PenSay "The engine has been restarted.", vbInformation
 End Sub

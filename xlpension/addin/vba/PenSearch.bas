@@ -3,14 +3,20 @@ Option Explicit
 Option Private Module
 
 Public Sub PenAddSearchSheets(ByVal book As Workbook)
-    Dim lacking As Variant, source As Workbook, position As Long
+    Dim lacking As Variant, source As Workbook, position As Long, reason As String
     lacking = PenAsk(Array("search_sheets", PenSheetNames(book), PenSheetValues(book, "Assumptions")))
-    Set source = Workbooks.Open(CStr(lacking(0)))
+    Set source = PenOpenQuietly(CStr(lacking(0)))
+    On Error GoTo failed
     For position = 1 To UBound(lacking)
-        source.Worksheets(lacking(position)).Copy After:=book.Sheets(book.Sheets.Count)
+        source.Worksheets(lacking(position)).Copy , book.Sheets(book.Sheets.Count)
     Next position
-    source.Close False
+    PenCloseUnsaved source
     book.Activate
+    Exit Sub
+failed:
+    reason = Err.Description
+    PenCloseUnsaved source
+    PenRaise reason
 End Sub
 
 Public Sub PenAddToPlans(ByVal book As Workbook)
@@ -18,6 +24,7 @@ Public Sub PenAddToPlans(ByVal book As Workbook)
     entries = PenAsk(Array("case_as_plan", PenUsedCells(book.ActiveSheet).Value2, ActiveCell.Row, PenSheetValues(book, "Assumptions"), PenSheetValues(book, "Plans")))
     For position = 0 To UBound(entries, 1)
         Set target = book.Worksheets("Plans").Range(entries(position, 0))
+        target.EntireRow.Hidden = False
         target.NumberFormat = entries(position, 2)
         target.Value2 = entries(position, 1)
     Next position
@@ -25,7 +32,7 @@ Public Sub PenAddToPlans(ByVal book As Workbook)
 End Sub
 
 Public Sub PenCompare(ByVal book As Workbook)
-    Dim chosen As Variant
-    chosen = Application.GetOpenFilename("Excel Workbook (*.xlsx; *.xlsm), *.xlsx; *.xlsm", 1, "The earlier run: its workbook, results or export")
-    If VarType(chosen) = vbString Then PenStartJob book, "compare", CStr(chosen)
+    Dim chosen As String
+    chosen = PenChooseWorkbook("The earlier run: its workbook, results or export")
+    If chosen <> "" Then PenStartJob book, "compare", chosen
 End Sub

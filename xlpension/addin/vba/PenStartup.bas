@@ -3,6 +3,7 @@ Option Explicit
 Option Private Module
 
 Private mDescribed As Boolean
+Private mTriedAsWorkbook As Boolean
 Private mNextTry As Date
 
 Public Sub Auto_Open()
@@ -19,8 +20,9 @@ End Sub
 Public Sub Auto_Close()
     On Error Resume Next
     If mNextTry <> 0 Then Application.OnTime mNextTry, PenMacro("PenRegisterLater"), , False
-    PenForgetJob
-    PenStopServer
+    PenLeaveJob
+    PenLeaveSelfTest
+    If PenHasStarted() Then PenStopServer
 End Sub
 
 ' Excel's start screen has no workbook, and may be up for long.
@@ -32,15 +34,40 @@ End Sub
 
 ' MacroOptions can fail while no workbook is visible, so every ribbon button tries again.
 Public Function PenRegisterHelp() As Boolean
-    On Error GoTo finished
-    If Not mDescribed Then
-        PenDescribeAll
-        mDescribed = True
-        ThisWorkbook.Saved = True
-    End If
-finished:
+    If Not mDescribed Then mDescribed = Described()
+    If Not mDescribed And Not mTriedAsWorkbook Then mDescribed = DescribedAsWorkbook()
     PenRegisterHelp = mDescribed
 End Function
+
+Private Function Described() As Boolean
+    On Error GoTo refused
+    PenDescribeAll
+    Described = True
+refused:
+    MarkAsSaved
+End Function
+
+' Some versions of Excel are reported to refuse MacroOptions for as long as the workbook is an add-in.
+Private Function DescribedAsWorkbook() As Boolean
+    Dim active As Workbook
+    On Error Resume Next
+    Set active = ActiveWorkbook
+    If active Is Nothing Then Exit Function
+    mTriedAsWorkbook = True
+    Application.ScreenUpdating = False
+    ThisWorkbook.IsAddin = False
+    DescribedAsWorkbook = Described()
+    ThisWorkbook.IsAddin = True
+    MarkAsSaved
+    active.Activate
+    Application.ScreenUpdating = True
+End Function
+
+' Or Excel would ask, on closing, whether to save the add-in.
+Private Sub MarkAsSaved()
+    On Error Resume Next
+    ThisWorkbook.Saved = True
+End Sub
 
 Public Sub PenDescribe(ByVal functionName As String, ByVal purpose As String, arguments As Variant)
     Application.MacroOptions Macro:=PenMacro(functionName), Description:=purpose, Category:="xlpension", ArgumentDescriptions:=arguments
