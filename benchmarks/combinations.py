@@ -8,10 +8,11 @@ from tests.support.combinations.agreement import ALLOWED, Gap
 from tests.support.combinations.cases import Case
 
 
-def gaps_of(case: Case, with_paths: bool) -> list[Gap]:
+def gaps_of(case: Case, with_paths: bool, with_more_runs: bool = True) -> list[Gap]:
     workbook = case.workbook(laws.reforms(case))
     tables = (workbook.run() if with_paths else workbook.valued()).tables
-    return [*agreement.gaps(case, tables), *laws.gaps(case, tables, laws.ON_ANY_TABLES + laws.WITH_A_RUN * with_paths)]
+    tried = laws.ON_ANY_TABLES + laws.WITH_A_RUN * (with_paths and with_more_runs)
+    return [*agreement.gaps(case, tables), *laws.gaps(case, tables, tried)]
 
 
 def main() -> int:

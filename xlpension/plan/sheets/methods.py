@@ -41,6 +41,14 @@ _REFORMS = (
     "Unless it says otherwise, a reform of benefits reaches future service only. What was earned so far keeps the "
     "old rules and its old dates of payment, and its link to pay unless the reform ends that."
 )
+_FORMULAS = (
+    "The sheet Benefits gives some benefits as formulas. All are earned as the accrued pension is. On the paths, what "
+    "rests on pay follows wages and sums of money do not, as they are divided if the assumptions come true."
+)
+_SAVINGS = (
+    "Defined contributions pass through the fund to members' own accounts. They count in the normal cost, in the "
+    "contributions and in the benefits of the year in which they are paid, and leave no liability."
+)
 _SHARED_COST = (
     "Where members share the cost, their rate is set each year on each path, and employers are required to pay the "
     "rest. Accounts and refunds are credited with the member contribution of the benefit rules alone."
@@ -65,6 +73,8 @@ def methods(inputs: Inputs[PlanAssumptions]) -> list[str]:
         (_BY_FORMULA if by_formula else _COST_METHODS[base.cost_method], True),
         (_CALIBRATED, is_calibrated),
         (_REFORMS, len(inputs.plans) > 1),
+        (_FORMULAS, len(inputs.table("benefits"))),
+        (_SAVINGS, any(rate is not None for rate in inputs.chosen("employer_dc_rate"))),
         (_SHARED_COST, any(shares_cost(plan.values) for plan in inputs.plans)),
         (_TIMING.format(base.amortization_timing), base.amortization_timing != "middle"),
         (VAR_SCENARIOS, base.economy == "var"),

@@ -88,10 +88,12 @@ def expected_cash_flows(valuations: Mapping[str, Valuation], years: int) -> pd.D
 
 
 def _plan_line(inputs: Inputs[PlanAssumptions], plan: Plan[PlanAssumptions], valuation: Valuation) -> dict[str, object]:
-    entrants = [part.values for part, _ in valuation.entrants(0)]
+    design = design_of(inputs.base, plan.values)
+    joining = () if plan.values.entrants == "closed" else valuation.entrant_blocks(design.reform_year)
+    entrants = [valuation.scaled(block).values for block in joining]
     pay = sum(values["pv_future_pay"] for values in entrants)
     cost = sum(values["pvb"] for values in entrants) / pay if pay else float("nan")
-    applies_to = design_of(inputs.base, plan.values).applies_to or "new_entrants" * ("entrant_tier" in plan.changes)
+    applies_to = design.applies_to or "new_entrants" * ("entrant_tier" in plan.changes)
     return {"plan": plan.name, "applies_to": applies_to, **valuation.total, "entrant_cost_rate": cost}
 
 

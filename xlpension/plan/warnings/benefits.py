@@ -109,6 +109,14 @@ def _doubtful_rows(own: OwnPlan[PlanAssumptions], each: _InForce) -> Iterator[In
             f"this pension is not reduced for those of tier {each.name} who retire early.",
             "Multiply it by early_factor.",
         )
+    if leaving := [row for row in rows["termination"] if not row.adds]:
+        where, names = leaving[0].benefit.amount.where, {name for row in rows["termination"] for name in row.names}
+        if each.tier.refunds and each.tier.member_rate and not names & {"account", "balance"}:
+            cause = f"these rows replace all that the keys give, so leavers of tier {each.name} get no refund."
+            yield InputWarning(where, cause, "Add a lump sum of the account as an option, or set refunds to no.")
+        if each.tier.vesting_service and any(row.benefit.is_for_life for row in leaving) and "service" not in names:
+            cause = f"leavers of tier {each.name} get this pension whatever their service."
+            yield InputWarning(where, cause, "Give it the condition service >= vesting_service.")
     for cause, listed in rows.items():
         options = {row.benefit.option for row in listed} - {""}
         paid = each.tier.formulas.by_cause.get(cause, ()) if each.tier.formulas else ()
