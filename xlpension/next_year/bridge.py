@@ -25,9 +25,9 @@ from xlpension.search.comparison import differs, table_in_words
 Valued = OwnPlan[HistoryAssumptions]
 
 # These stand among the benefit rules, but say what is expected rather than what is promised.
-_ASSUMED_RULES = ("assumed_cola", "threshold_growth", "threshold_wage_share")
+_ASSUMED_RULES = ("assumed_cola", "threshold_growth", "threshold_wage_share", "assumed_interest_credit", "cola_bank")
 _READING = ("pay_is_for", "grid_pay", "age_basis", "service_basis")
-_THRESHOLDS = ("pay_offset", "pay_cap")
+_THRESHOLDS, _SUSPENDED = ("pay_offset", "pay_cap"), "cola_suspended_years"
 _SMOOTHING_KEYS = tuple(field.key for field in SMOOTHING_SECTION.fields)
 METHOD_KEYS = ("cost_method", "attribution", "calibration")
 RULE_KEYS = tuple(key for key in keys.BENEFIT_KEYS if key not in _ASSUMED_RULES)
@@ -47,15 +47,17 @@ RATE_SHEETS = tuple(spec.key for spec in RATE_TABLES)
 
 
 def a_year_on(inputs: PlanInputs) -> tuple[dict[str, Any], dict[str, Records]]:
-    """The values and tables that time alone changes: an offset and a cap on pay grow as was assumed."""
+    """The values and tables that time alone changes: an offset and a cap grow, and a COLA's suspension runs off."""
     base, tiers = inputs.base, list(inputs.table("tiers").records())
     values = {key: base[key] * (1 + base.threshold_growth) for key in _THRESHOLDS if base[key]}
+    values |= {_SUSPENDED: base[_SUSPENDED] - 1} if base[_SUSPENDED] else {}
     grown = []
     for tier in tiers:
         own = tier["threshold_growth"] is not None
         growth = tier["threshold_growth"] if own else base.threshold_growth
         levels = {key: base[key] if tier[key] is None and own else tier[key] for key in _THRESHOLDS}
-        grown.append(tier | {key: level * (1 + growth) for key, level in levels.items() if level})
+        left = {_SUSPENDED: tier[_SUSPENDED] - 1} if tier[_SUSPENDED] else {}
+        grown.append(tier | left | {key: level * (1 + growth) for key, level in levels.items() if level})
     return values, {"tiers": grown} if grown != tiers else {}
 
 

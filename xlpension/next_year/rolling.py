@@ -229,6 +229,8 @@ def _checks(closing: Opening, lines: Mapping[str, float], unfunded: float) -> It
 def _warnings(year: ActualYear, rolled: PlanInputs) -> Iterator[InputWarning]:
     base = rolled.base
     yield from year.warnings()
+    if any(bank is not None for bank in rolled.chosen("cola_bank")):
+        yield InputWarning(base.where("cola_bank"), "The COLA bank is carried as it was.", "Enter what it holds now.")
     if not base.estimated_years:
         return
     yield InputWarning(

@@ -25,7 +25,7 @@ from xlpension.valuation.lives import Stream
 from xlpension.valuation.plan_valuation import Factors
 
 EXITS = ("retirement", "termination", "disability", "death_in_service", "death_inactive")
-_EXIT_OF = {"duty_disability": "disability", "death": "death_in_service"}
+_EXIT_OF = {"duty_disability": "disability", "death": "death_in_service", "drop": "retirement"}
 Columns = dict[str, Floats]
 
 

@@ -9,7 +9,7 @@ from xlpension.inputs.cells import plain
 from xlpension.plan.assumptions import BENEFIT_KEYS, PlanAssumptions
 from xlpension.plan.design import design_of, years_to_reform
 from xlpension.plan.own_plan import OwnPlan
-from xlpension.plan.provisions.benefit_rules import reformed
+from xlpension.plan.provisions.benefit_rules import indexation_rule, reformed
 from xlpension.plan.provisions.benefit_sheet import Row
 from xlpension.plan.tables import ACCRUED
 from xlpension.valuation.rules import SEXES, Tier
@@ -51,6 +51,14 @@ def benefit_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:
     for each in in_force:
         yield from _doubtful_rows(own, each)
     yield from valuer.drop_rates.grids.warnings
+    for each in [each for each in in_force if indexation_rule(each.tier.cola).has_bank][
+        : bool(len(valuer.members.actives))
+    ]:
+        yield InputWarning(
+            each.plan.values.where("cola_bank"),
+            "all pensions share one COLA bank, so those that start later draw on what was banked before.",
+            "If each pensioner has a bank of their own, read the paths' COLA as an upper bound.",
+        )
 
 
 def _idle_rows(own: OwnPlan[PlanAssumptions], in_force: list[_InForce]) -> Iterator[InputWarning]:
