@@ -76,7 +76,7 @@ def left_behind(book: Book, inputs: PlanInputs) -> Iterator[InputWarning]:
     known |= {plain(table.grid.name) for table in inputs.tables.values()}
     if own := [name for name in book.sheet_names if plain(name) not in {*known, *map(plain, _GUIDES)}]:
         yield InputWarning(Location(own[0]), f"These sheets of yours are not carried: {', '.join(own)}.", remedy)
-    for table in (table for table in inputs.tables.values() if len(table) and table.spec.columns):
+    for table in (table for table in inputs.tables.values() if len(table) and table.positions):
         cells = enumerate(table.grid.rows[table.header_row]) if table.grid.name in book.sheet_names else ()
         if extra := {
             at: cell_text(cell) for at, cell in cells if at not in table.positions.values() and not is_blank(cell)

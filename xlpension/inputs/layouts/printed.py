@@ -5,7 +5,7 @@ This says where things are. What they mean is for the readers of life tables and
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -320,7 +320,7 @@ def upright(grid: Grid) -> Grid:
             if any(map(is_label, names)) or type(grid) is not Grid:
                 break
             turned = [*grid.rows[:top], *zip_longest(*grid.rows[top:])]
-            return _Turned(**{each.name: getattr(grid, each.name) for each in fields(Grid)} | {"rows": turned}, top=top)
+            return _Turned(grid.name, turned, grid.date1904, grid.usual_decimal_mark, top=top)
         if is_label(corner):
             break
     return grid

@@ -381,7 +381,7 @@ def _what_is_left(text: str, rest: str) -> str:
     """The band in 'Male < 10' or 'For service 5-9 (%)', with its signs."""
     kept = set(rest.split()) - _FILLER
     text = re.sub(r"\(?%\)?", " ", _TIER.sub(" ", text))
-    return re.sub(r"[^\W\d_]+", lambda word: word[0] * (bare_header(word[0]) in kept), text).strip(" ,;:()-–")
+    return re.sub(r"\b[^\W\d_]+\b", lambda word: word[0] * (bare_header(word[0]) in kept), text).strip(" ,;:()-–")
 
 
 def _first(by_unit: dict[tuple[str, Unit | None], list[Record]], unit: Unit) -> Location:
