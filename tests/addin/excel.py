@@ -198,7 +198,7 @@ class Excel:
         self.settings = dict.fromkeys(
             ("CopyObjectsWithCells", "PrintCommunication", "ChartDataPointTrack", "IsAddin"), True
         )
-        self.entered, self.help_needs_a_workbook = [], False
+        self.entered, self.opened, self.help_needs_a_workbook = [], [], False
         self._add_stand_ins(patch)
         self.addin = self.app.add_workbook()
         self.addin.name = addin.name
@@ -265,12 +265,19 @@ class Excel:
             return EMPTY
 
         def open_workbook(workbooks, path):
+            self.opened.append(Path(path))
             book = workbooks.Open(path)
             for sheet, charts in zip(book.sheets_, plotted_cells(path).values(), strict=True):
                 sheet.shapes_.clear()  # the interpreter cannot copy a sheet with drawings
                 for cells in charts:
                     Chart(sheet, cells)
             return book
+
+        def add_workbook(workbooks, template):
+            if template is MISSING:
+                return workbooks.Add()
+            self.opened.append(Path(template))
+            return workbooks.Open(template)
 
         def copy_sheet(sheet, before, after):
             sheet.validations.clear()  # nor one with data validation
@@ -308,7 +315,7 @@ class Excel:
         add(Application, "GetSaveAsFilename", lambda *_: self.chosen_file, "Name", "Filter", "Index", "Title")
         add(Application, "GetOpenFilename", lambda *_: self.chosen_file, "FileFilter", "FilterIndex", "Title")
         add(workbooks, "Open", open_workbook, "Filename")
-        add(workbooks, "Add", lambda books, path: books.Add() if path is MISSING else books.Open(path), "Template")
+        add(workbooks, "Add", add_workbook, "Template")
         add(Workbook, "Date1904", lambda _: False, kind="property")
         add(Workbook, "LinkSources", lambda *_: to_vba(self.links) if self.links else EMPTY, "Type")
         add(Workbook, "ChangeLink", change_link, "Name", "NewName", "Type")

@@ -1,26 +1,27 @@
 """The buttons that run a command of the command line as a job, and open the file that it writes."""
 
+import openpyxl
 import pytest
 
 from tests.support.books import Draft
-from xlpension.addin.command_buttons import BUTTONS, CommandButton, Question, command_request
+from tests.support.open_xml import faults
+from xlpension.addin.command_buttons import BUTTONS, command_request
 from xlpension.addin.ribbon import GROUPS
 
 NO = 7  # vbNo
 
 
 @pytest.fixture
-def check(excel, monkeypatch):
-    """In the place of Roll forward: a command that every workbook allows."""
-    questions = (BUTTONS["roll"].questions[0], Question("text", "Setting:", "--set"))
-    monkeypatch.setitem(BUTTONS, "roll", CommandButton("run", questions, "Figures"))
+def book(excel, tmp_path):
+    return excel.app.open_workbook(Draft("own-plan", reforms=[]).save(tmp_path / "Zoë's plan & co.xlsx"))
 
-    def press(*answers):
-        excel.app.interpreter.answers += answers
-        excel.press("Roll forward")
-        excel.wait()
 
-    return press
+def press(excel, label, *answers):
+    """Returns the file that was opened."""
+    excel.app.interpreter.answers += answers
+    excel.press(label)
+    excel.wait()
+    return excel.opened.pop() if excel.opened else None
 
 
 def test_every_button_has_its_command():
@@ -36,20 +37,24 @@ def test_answers_become_arguments(home):
         command_request(BUTTONS["age and service"], ["plan.xlsx", "old", "1"])
 
 
-def test_a_command_that_fails_or_is_declined_opens_nothing(excel, check, tmp_path):
-    book = excel.app.open_workbook(Draft(paths=20, years=2, reforms=[]).save(tmp_path / "plan.xlsx"))
-    check("years=none at all")
-    assert "1 problem in the input" in excel.messages[-1] and excel.app.workbook is book
-    excel.set("seed", 3)
-    check(NO)
-    assert "Save the workbook now?" in excel.messages[-1] and len(excel.app.workbooks()) == 2
+def test_roll_forward_and_explain_the_year(excel, book, tmp_path):
+    assert press(excel, "Roll forward") is None and not excel.messages  # the dialog was cancelled
+    excel.chosen_file = str(tmp_path / "next year")
+    rolled = press(excel, "Roll forward")
+    assert rolled == tmp_path / "next year.xlsx" and excel.app.workbook.name == rolled.name
+    assert "2026-06-30: an estimate" in excel.messages[-1] or "messages.txt" in excel.messages[-1]
+
+    assert press(excel, "Roll forward") is None and "already exists" in excel.messages[-1]
+    excel.chosen_file = str(tmp_path / book.name)
+    gains = press(excel, "Gains and losses")
+    assert gains.name == "Gains and losses.xlsx" and faults(rolled) == faults(gains) == []
 
 
-def test_a_workbook_without_a_file_is_run_from_a_copy(excel, check, tmp_path):
-    book = excel.app.open_workbook(Draft(paths=20, years=2, reforms=[]).save(tmp_path / "plan.xlsx"))
+def test_a_sample_life_needs_a_saved_file_or_a_copy(excel, book):
+    excel.set("discount_rate", 0.0612)
+    assert press(excel, "Of a member", NO) is None and "Save the workbook now?" in excel.messages[-1]
     book.path = "https://cloud.example/plans"
-    excel.set("seed", 3)
-    check("paths=30")
-    assert "Wrote" in excel.messages[-1] and excel.app.workbook is not book
-    stamp = {row[0]: row[1] for row in excel.app.sheet("Run stamp").rows()}
-    assert (stamp["Seed"], stamp["Paths"]) == ("3", "30")
+    assert press(excel, "Of a member", "-nobody") is None and "1 problem in the input" in excel.messages[-1]
+    life = press(excel, "Of an age and service", "45", "12")
+    assert 0.0612 in {cell for sheet in openpyxl.load_workbook(life) for row in sheet.values for cell in row}
+    assert faults(life) == []

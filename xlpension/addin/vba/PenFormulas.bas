@@ -36,6 +36,7 @@ Private Function EnteredOn(ByVal sheet As Worksheet, entered As Long) As Boolean
     On Error Resume Next ' SpecialCells raises an error where there is none
     Set formulas = sheet.UsedRange.SpecialCells(xlCellTypeFormulas)
     On Error GoTo failed
+    If sheet.ProtectContents Then Set formulas = PenUsedCells(sheet) ' and it may on a protected sheet
     If Not formulas Is Nothing Then
         For Each cell In formulas
             If UCase$(cell.Formula) Like "=*PEN_*(*" Then entered = entered + EnterAgain(cell)
