@@ -1,5 +1,6 @@
 """Layers as reports state them, and members who share the cost: cases worked by hand, and the plain model."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.testing import assert_allclose
 
 from tests.support.combinations import agreement
 from tests.support.combinations.cases import Case
+from tests.support.outside import reference
 from tests.support.own_plans import VARIED, OwnPlan
 from tests.support.simple_plan import model_of, read, run, simple_flows
 from xlpension import InputError
@@ -54,6 +56,36 @@ def test_payments_are_stated_at_their_time_of_year(timing, moment):
     assert table["payment"]["New in year 0", 0] == pytest.approx((UNFUNDED - 20) / annuity([1] * 20, moment))
     received = on_path(tables=rows, amortization_timing=timing).accounts.amortization[:20, 0]
     assert_allclose(table["payment"].groupby("year").sum(), received * 1.07 ** (moment - 0.5))
+
+
+@pytest.mark.parametrize("typed", [True, False])
+def test_the_layers_of_los_angeles_reach_next_years_report(typed):
+    """LACERS 2015 and 2016, with the first payments as printed, or derived from the balances."""
+    case = reference("next-year.csv").set_index("id").loc["N06"]
+    given, published = json.loads(case["inputs"]), json.loads(case["published"])
+    rows = [(None, balance, years, None, payment if typed else None) for balance, years, payment in given["layers"]]
+    basis = {"discount_rate": given["rate"], "amortization_growth": given["growth"], "amortization_timing": "start"}
+    next_year = layers({"layers": rows}, **basis).query("year == 1 and set_up.isna()")
+    assert_allclose(
+        next_year[["balance", "payment"]].T, [published["balances"], published["payments"]], 0, case["tolerance"]
+    )
+
+
+@pytest.mark.parametrize("credit", [True, False])
+@pytest.mark.parametrize("lag", [0, 1])
+def test_layers_that_a_surplus_clears_still_add_up(credit, lag):
+    tables = {
+        "layers": [("Old", 30.0, 25)],
+        "layer_sources": [("investment", 4, None, 1)],
+        "deferred_gains": [(9.0, 3)],
+    }
+    values = FIXED | {"employer_rate": 0.2, "surplus_clears_layers": True, "surplus_credit": credit, "paths": 10}
+    results = run(read(tables=tables, contribution_lag=lag, **values)).tables
+    path = results["stress"].query("stress == 'As assumed'").set_index("year")
+    unfunded, table = path["liability"] - path["actuarial_assets"], results["layers"]
+    assert 0 < table.query("layer == 'Old'")["year"].max() == unfunded.gt(0).sum() - 1 < 24
+    balances = table.groupby("year")["balance"].sum().reindex(path.index, fill_value=0.0)
+    assert_allclose(balances, unfunded if credit else unfunded.clip(lower=0), atol=1e-7)
 
 
 def test_todays_layers_carry_on_up_their_ramps():

@@ -26,7 +26,7 @@ def layers_sheet(layers: pd.DataFrame, captions: Captions, timing: str) -> Sheet
         order = {plan: place for place, plan in enumerate(captions.plans)}
         return pd.concat(frames).sort_values("plan", key=lambda plans: plans.map(order), kind="stable")
 
-    note = "Later layers come from deferred gains, other returns than the discount rate, and contributions not paid."
+    note = "Later layers come from deferred gains, returns beside the discount rate, and payments off schedule."
     blocks = [
         Table("Today", by_plan(today, totals), [PLAN, layer, *columns]),
         Table(
