@@ -188,10 +188,10 @@ _POLICIES = (
 )  # fmt: skip
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(len(_POLICIES)))
 def test_with_any_provisions_against_the_plain_model(seed):
     case = Case.of(seed)
-    case = replace(case, values=case.values | _POLICIES[seed % len(_POLICIES)])
+    case = replace(case, values=case.values | _POLICIES[seed])
     tables = case.workbook({"Reform": case.reform}).run().tables
     # What members pay now follows the valuation, and so has its approximations.
     gaps = [

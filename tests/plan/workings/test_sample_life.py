@@ -9,6 +9,7 @@ import pytest
 import xlpension
 from tests.support.combinations.agreement import ALLOWED, PRORATION
 from tests.support.combinations.cases import Case
+from tests.support.combinations.provisions import PROVISIONS
 from tests.support.outside import program
 from tests.support.own_plans import CAREER_AVERAGE, VARIED, OwnPlan
 from tests.support.plain_plan.projection import Books
@@ -61,9 +62,19 @@ def test_the_members_of_a_census_add_up_to_the_calibrated_valuation():
     assert list(sum(lives) / 1000) == pytest.approx([draft.valuation().total[key] for key in RESULTS], rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_any_provisions_and_reform_give_the_plain_models_figures(seed):
-    case = Case.of(seed)
+@pytest.mark.parametrize(
+    ("seed", "provision"),
+    [
+        (0, None),
+        (2, None),
+        (3, "many benefits"),
+        (7, "a DROP"),
+        (14, "a reform to a cash balance"),
+        (20, "a later account plan"),
+    ],
+)
+def test_any_provisions_and_reform_give_the_plain_models_figures(seed, provision):
+    case = Case.of(seed, PROVISIONS.get(provision))
     member, plan = case.values["members"][seed % 3], case.plans()["Reform"]
     life = life_of(case.workbook({"Reform": case.reform}), age=member.age, service=member.service, plan="Reform")
     books = Books(plan)
@@ -77,7 +88,8 @@ def test_libreoffice_recalculates_every_cell_and_follows_another_rate(tmp_path):
     one = RULES | {"actives": [{"age": 52, "service": 9, "count": 4, "average_pay": 62_000}], "choice_rate": 0.07}
     career = one | {key: CAREER_AVERAGE[key] for key in CAREER_AVERAGE if key not in VARIED} | {"cola_compounds": False}
     career |= {"official_results": [{"actives": 2e5, "normal_cost_rate": 0.1}], "male_share": 1}
-    drafts, files, saved = [OwnPlan(**one), OwnPlan(**career), OwnPlan(**one, male_share=0)], [], []
+    hybrid = one | {"male_share": 0, "employer_dc_rate": 0.03, "drop_years": 3, "drop_entry": [{"rate": 0.2}]}
+    drafts, files, saved = [OwnPlan(**one), OwnPlan(**career), OwnPlan(**hybrid)], [], []
     for number, draft in enumerate(drafts):
         files.append(life_of(draft, age=52, service=9).save(tmp_path / f"{number}.xlsx"))
         saved.append(openpyxl.load_workbook(files[-1], data_only=True))
@@ -94,6 +106,21 @@ def test_libreoffice_recalculates_every_cell_and_follows_another_rate(tmp_path):
             pairs = [(cell.value, after[sheet.title][cell.coordinate].value) for row in sheet for cell in row]
             cached, computed = zip(*(pair for pair in pairs if isinstance(pair[0], float)), strict=True)
             assert computed == pytest.approx(cached, rel=1e-9, abs=1e-8)
+
+
+def test_a_defined_contribution_member_has_no_value_beyond_the_contributions():
+    rules = {
+        "formula": "defined_contribution",
+        "employer_dc_rate": 0.05,
+        "member_rate": 0.04,
+        "mortality": RULES["mortality"],
+    }
+    draft = OwnPlan(actives=[{"age": 40, "service": 5, "count": 1, "average_pay": 50_000}], **rules)
+    life = figures(life_of(draft, age=40, service=5))
+    assert list(life[RESULTS]) == pytest.approx([0.09 * life["pv_future_pay"], 0, 0.09 * life["payroll"]])
+    assert list(draft.valued().tables["valuation_by_tier"].loc[0, RESULTS]) == pytest.approx(
+        list(life[RESULTS]), abs=1e-6
+    )
 
 
 def test_workings_that_miss_the_engines_figure_are_withheld(monkeypatch):

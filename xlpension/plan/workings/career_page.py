@@ -8,7 +8,7 @@ import numpy as np
 from xlpension.base.arrays import Floats
 from xlpension.plan.sheets.breakdown import cause_words
 from xlpension.plan.workings.annuity_page import CHANCE, AnnuityPage
-from xlpension.plan.workings.live_cells import Live, LiveColumn, Page, added, quotient
+from xlpension.plan.workings.live_cells import Live, LiveColumn, Page, added, quotient, total
 from xlpension.report.exhibits import COUNT, PERCENT_1, PERCENT_2, WHOLE
 from xlpension.valuation.benefits.actives import Part
 
@@ -17,6 +17,7 @@ _NOTE = (
     "age. A decrement in mid-year is split evenly between this age and the next. Those without cover for disability "
     "leave by termination, and all who remain leave at the last age."
 )
+_OF_ALL_SERVICE = " Amounts are for all service under these rules; the benefits are the share of this service."
 _ROUNDING = 1e-14
 
 
@@ -39,7 +40,8 @@ class CareerPage:
         """`part` has one member. The entry age method also needs the career `from_entry`."""
         careers, self._part, self._annuities = part.careers, part, annuities
         self.age = int(careers.cells.age[0])
-        self.page = page = Page(name, title, _NOTE, ages_of(part), marked_row=self.age)
+        note = _NOTE + _OF_ALL_SERVICE * (part.service != "all")
+        self.page = page = Page(name, title, note, ages_of(part), marked_row=self.age)
         page.column("Age", WHOLE, cells=page.rows)
         page.column("Year", WHOLE, cells=(year + age - self.age for age in page.rows))
         page.column("Service", WHOLE, cells=careers.service[0])
@@ -99,6 +101,15 @@ class CareerPage:
             if age + 1 in page.rows:
                 active[age + 1] = active[age] * (1 - added([*early, *late]))
         return Outlook(active, working, pay_value)
+
+    def savings(self) -> tuple[Live, Live]:
+        """Adds the defined contributions, and gives their value and what is expected in the coming year."""
+        page, working, group = self.page, self.from_today.working, "Defined contributions"
+        paid = page.column("For a full year", COUNT, group, self._part.careers.in_force(lambda each: each.savings)[0])
+        values = page.column("Value", COUNT, group)
+        for age in working.cells:
+            values[age] = working[age] * paid[age] * self._annuities.at_mid_year[age]
+        return total(values.over()), working[self.age] * paid[self.age]
 
     def leaves(self, outlook: Outlook, cause: str, age: int) -> Live | float:
         """The chance of leaving at this age."""

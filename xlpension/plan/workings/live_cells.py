@@ -78,10 +78,13 @@ def quotient(top: Live, bottom: Live) -> Live:
     return Live(f"IF({bottom.text}=0,0,{divided.text})", divided.value)
 
 
+def value_of(content: Any) -> Any:
+    return content.value if isinstance(content, Live) else content
+
+
 def reference(sheet: str, row: int, column: int, content: Any, fixed: bool = False) -> Live:
     anchor = "$" * fixed
-    value = content.value if isinstance(content, Live) else content
-    return Live(f"'{sheet}'!{anchor}{xl_col_to_name(column)}{anchor}{row + 1}", value)
+    return Live(f"'{sheet}'!{anchor}{xl_col_to_name(column)}{anchor}{row + 1}", value_of(content))
 
 
 def between(first: Live, last: Live, values: Sequence[Any]) -> Live:
@@ -109,7 +112,7 @@ class LiveColumn:
     def over(self, labels: range | None = None) -> Live:
         """A range of cells that are filled in, by default from the first to the last."""
         labels = labels or range(min(self.cells), max(self.cells) + 1)
-        return between(self[labels[0]], self[labels[-1]], [self[label].value for label in labels])
+        return between(self[labels[0]], self[labels[-1]], [value_of(self.cells[label]) for label in labels])
 
 
 @dataclass(eq=False)
@@ -134,7 +137,7 @@ class Page:
         return pd.DataFrame(
             {
                 f"{column.group}: {column.header}".removeprefix(": "): [
-                    column[label].value if label in column.cells else None for label in self.rows
+                    value_of(column.cells.get(label)) for label in self.rows
                 ]
                 for column in self.columns
             }

@@ -1,8 +1,9 @@
 """One member's valuation in live formulas, held to the engine's figures each time that it is made."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,10 +26,11 @@ from xlpension.plan.workings.breakdown import active_block, block_of
 from xlpension.plan.workings.career_page import CareerPage, ages_of
 from xlpension.plan.workings.live_cells import Live, Page, added, quotient, total
 from xlpension.plan.workings.member import Chosen, Who, choose
-from xlpension.plan.workings.summary_page import Fact, SummaryPage
+from xlpension.plan.workings.summary_page import MEMBER_COLUMN, Fact, SummaryPage
 from xlpension.plan.workings.workbook import RESULTS, sample_workbook
 from xlpension.report.exhibits import DATE, DECIMAL_2, DECIMAL_4, PERCENT_2, TEXT, WHOLE
 from xlpension.report.safe_files import publish
+from xlpension.valuation.benefits.savings import savings_block
 from xlpension.valuation.ledger import Block
 from xlpension.valuation.lives import CASH, Discount
 from xlpension.valuation.plan_valuation import Factors
@@ -44,14 +46,11 @@ class SampleLife:
 
     tables: Mapping[str, pd.DataFrame] = field(repr=False)
     warnings: Sequence[str]
-    content: bytes = field(repr=False)
-
-    def workbook_bytes(self) -> bytes:
-        return self.content
+    workbook_bytes: Callable[[], bytes] = field(repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Returns the file's name, which is numbered if `path` is open elsewhere."""
-        return publish({Path(path): self.content})[0]
+        return publish({Path(path): self.workbook_bytes()})[0]
 
 
 class _Sums(NamedTuple):
@@ -76,10 +75,10 @@ def sample_life(own: OwnPlan[PlanAssumptions], who: Who, warnings: Sequence[Inpu
         ]
     )
     said, stamp = list(dict.fromkeys(map(str, [*chosen.warnings, *warnings]))), run_stamp(own.inputs)
-    rows = [(key, summary.cell(key).value) for key, line in summary.lines.items() if 1 in line.cells]
+    rows = [(key, summary.cell(key).value) for key, line in summary.lines.items() if MEMBER_COLUMN in line.cells]
     tables = {"sample_life": pd.DataFrame(rows, columns=["measure", "value"])} | {p.name: p.frame() for p in pages}
     footer = f"xlpension {stamp['version']}, inputs {stamp['input_hash'][:12]}"
-    return SampleLife(tables, said, sample_workbook(summary, pages, said, footer))
+    return SampleLife(tables, said, partial(sample_workbook, summary, pages, said, footer))
 
 
 class _Workings:
@@ -96,8 +95,6 @@ class _Workings:
             "ones are formulas. The amount of each benefit is a figure, so it does not follow a pay that you change."
         )
         weights = [float(share.cells["members"].iloc[0]) for share in shares]
-        if any(tier.saves for tier in own.valuer.all_tiers(self._basis.design)):
-            note += " Defined contributions leave no liability, and are not shown."
         self.summary = SummaryPage(note, self._facts(chosen.plan.name), names, weights)
         is_flat = isinstance(self._basis.discount, float)
         self._discount: Live | Discount = self.summary.fact(_RATE) if is_flat else self._basis.discount
@@ -179,8 +176,12 @@ class _Workings:
         paid = {"pay": career.from_today.working[self._age] * career.pay[self._age]}
         paid |= {"future_pay": total(career.from_today.pay_value.over()), "half": annuities.at_mid_year[self._age]}
         paid |= {"pay_at_entry": total(career.from_entry.pay_value.over())} if career.from_entry else {}
+        blocks = [active_block(share.group, parts)]
+        if parts[-1].savings.any():
+            paid["savings"], paid["savings_next"] = career.savings()
+            blocks.append(savings_block(blocks[0], valuer.prices(discount)))
         causes, figures = ({key: added(each) for key, each in sums.items()} for sums in (by_cause, others))
-        return _Sums([*pages, annuities.page], causes, figures | paid, [active_block(share.group, parts)])
+        return _Sums([*pages, annuities.page], causes, figures | paid, blocks)
 
     def _summarise(self, lives: Sequence[_Sums]) -> None:
         summary = self.summary
@@ -202,7 +203,7 @@ class _Workings:
         for key, label in RESULTS.items():
             engine = [float(sum(each[key] for each in own)) * self._valuation.unit for own in values]
             summary.amounts(f"engine_{key}", label, engine)
-        columns = range(2, 2 + len(lives))
+        columns = summary.columns
         gaps = [summary.cell("accrued_liability", at) - summary.cell("engine_accrued_liability", at) for at in columns]
         summary.amounts("difference", "Difference in the liability", gaps)
 
@@ -228,7 +229,7 @@ class _Workings:
         summary, each = self.summary, range(len(lives))
 
         def line(key: str, label: str, source: str) -> list[Live]:
-            return summary.amounts(key, label, [life.others[source] for life in lives])
+            return summary.amounts(key, label, [life.others.get(source, 0.0) for life in lives])
 
         summary.heading(cause_words(self._basis.method))
         pay = line("payroll", "Expected pay in the coming year", "pay")
@@ -263,4 +264,10 @@ class _Workings:
                 apart = [accrued[n] * on_benefits[n] + (pvb[n] - accrued[n]) * on_costs[n] for n in each]
                 calibrated = [apart[n] if self._factors[n].accrued_only else calibrated[n] for n in each]
             pvb, future, coming = calibrated, *([cells[n] * on_costs[n] for n in each] for cells in (future, coming))
-        return [pvb, [pvb[n] - future[n] for n in each], coming]
+        liability = [pvb[n] - future[n] for n in each]
+        if any("savings" in life.others for life in lives):
+            summary.heading("Defined contributions, which leave no liability")
+            savings = line("pv_defined_contributions", "Their value", "savings")
+            saved = line("defined_contributions", "Expected in the coming year", "savings_next")
+            pvb, coming = [pvb[n] + savings[n] for n in each], [coming[n] + saved[n] for n in each]
+        return [pvb, liability, coming]

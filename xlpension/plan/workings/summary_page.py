@@ -32,7 +32,7 @@ class SummaryPage:
         self.note, self.facts, self.lives = note, facts, lives
         self.header_row = FIRST_FACT_ROW + len(facts) + 1
         self.lines: dict[str, Line] = {}
-        self._columns = range(MEMBER_COLUMN + 1, MEMBER_COLUMN + 1 + len(lives))
+        self.columns = range(MEMBER_COLUMN + 1, MEMBER_COLUMN + 1 + len(lives))
         self.line("weight", "Weight", "0.00%", weights, weighted=False)
 
     def fact(self, label: str) -> Live:
@@ -47,10 +47,10 @@ class SummaryPage:
 
     def line(self, key: str, label: str, number_format: str, cells: Sequence[Any], weighted: bool = True) -> list[Live]:
         """Adds a line with a cell for each life, and returns those."""
-        self.lines[key] = Line(label, number_format, dict(zip(self._columns, cells, strict=True)))
+        self.lines[key] = Line(label, number_format, dict(zip(self.columns, cells, strict=True)))
         if weighted:
             self.lines[key].cells[MEMBER_COLUMN] = sum_product(self._across("weight"), self._across(key))
-        return [self.cell(key, column) for column in self._columns]
+        return [self.cell(key, column) for column in self.columns]
 
     def amounts(self, key: str, label: str, cells: Sequence[Any]) -> list[Live]:
         return self.line(key, label, DECIMAL_2, cells)
@@ -59,5 +59,5 @@ class SummaryPage:
         self.lines[label] = Line(label, "")
 
     def _across(self, key: str) -> Live:
-        cells = [self.cell(key, column) for column in self._columns]
+        cells = [self.cell(key, column) for column in self.columns]
         return between(cells[0], cells[-1], [cell.value for cell in cells])

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from xlpension.plan.workings.live_cells import FIRST_ROW, Live, LiveColumn, Page
+from xlpension.plan.workings.live_cells import FIRST_ROW, Live, LiveColumn, Page, value_of
 from xlpension.plan.workings.summary_page import FIRST_FACT_ROW, MEMBER_COLUMN, NAME, SummaryPage
 from xlpension.report.cell_writer import WORKBOOK_OPTIONS, write_across, write_cell
 from xlpension.report.exhibits import TEXT
@@ -95,7 +95,7 @@ def _write_summary(
 
 
 def _width(column: LiveColumn) -> int:
-    values = [column[label].value for label in column.cells]
+    values = list(map(value_of, column.cells.values()))
     if column.number_format == TEXT:
         return max(text_width(each) for each in {*values, column.header}) + 10
     word = max(column.header.split(), key=len)
