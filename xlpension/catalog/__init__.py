@@ -30,6 +30,7 @@ WORKBOOKS = {
     "db-vs-dc": ("DB against DC", "xlpension.studies.db_vs_dc.example:workbook"),
     "own-plan": ("Own plan (final pay)", "xlpension.studies.own_plan.examples.final_pay:workbook"),
     "dutch-fund": ("Dutch fund (career average)", "xlpension.studies.own_plan.examples.dutch_fund:workbook"),
+    "dutch-transition": ("Dutch transition (Wtp)", "xlpension.search.transition_example:workbook"),
     "paygo": ("Unfunded systems", "xlpension.studies.paygo.example:workbook"),
     "policy-search": ("Policy search", "xlpension.search.example:workbook"),
     "us-state-plan": ("US state plan", "xlpension.studies.us_state_plan.example:workbook"),

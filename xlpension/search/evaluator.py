@@ -23,7 +23,7 @@ from xlpension.inputs.memo import remembered
 from xlpension.inputs.reader import InputCheck
 from xlpension.scenarios.draws import path_blocks
 from xlpension.scenarios.economy import Scenarios
-from xlpension.search.measures import Estimate, Measure, years_with_figures
+from xlpension.search.measures import CASE_RESULTS, Estimate, Measure, years_with_figures
 from xlpension.search.schema import SearchAssumptions
 
 CASE = Location("the case")
@@ -91,11 +91,21 @@ class Evaluator:
             self._drawn_for, self._drawn, self._known, self._tax_shares = (model.economy, model.paths), {}, None, None
             needed = outlook_bytes(model.paths, model.base.flows.years, len(model.economy.asset_classes))
             require_memory(needed, inputs.base.where("paths"))
-        found = self._real_world(model, [measure for measure in measures if not measure.is_value])
+        found = self._of_the_study(inputs, [measure for measure in measures if measure.result in CASE_RESULTS])
+        measures = [measure for measure in measures if measure not in found]
+        found |= self._real_world(model, [measure for measure in measures if not measure.is_value])
         if values := [measure for measure in measures if measure.is_value]:
             change = self._change_in_value(model)
             found |= {measure: measure.from_values(change) for measure in values}
         return found
+
+    def _of_the_study(self, inputs: Inputs[SearchAssumptions], measures: Sequence[Measure]) -> dict[Measure, Estimate]:
+        if not measures:
+            return {}
+        if not self.study.case_results:
+            raise refuse(CASE, f"This study has no result {measures[0].result}.", "")
+        figures = self.study.case_results(inputs, [measure.result for measure in measures], self._execution)
+        return {measure: Estimate(*figures[measure.result]) for measure in measures}
 
     def _scenarios(self, model: FundedModel, risk_neutral: bool) -> list[Scenarios]:
         if risk_neutral not in self._drawn:

@@ -14,7 +14,9 @@ from xlpension.fund.obligations import Obligations
 from xlpension.fund.projection import Fund, Projection
 from xlpension.measures.percentiles import percentile_with_error
 from xlpension.measures.risk import RISKS, RiskLimits, mean_with_error
+from xlpension.regimes.nl.transition.headlines import TRANSITION_RESULTS
 
+CASE_RESULTS = TRANSITION_RESULTS  # those that the study works out itself
 LARGEST_LOSS = "largest_loss"
 
 
@@ -81,6 +83,7 @@ RESULTS = {
     "employer_pv_worst": Result("present value of employer contributions, as a mean over the worst 5%,", "money"),
     **{group: Result(f"change in value for the {group.replace('_', ' ')}", "money") for group in GROUPS},
     LARGEST_LOSS: Result("largest loss of value of any birth cohort, as participants or as taxpayers", "money"),
+    **{name: Result(result.label, result.kind) for name, result in CASE_RESULTS.items()},
 }
 # fmt: on
 _UP_TO_A_YEAR = ("average_contribution_rate", "depletion_probability", *RISKS)
@@ -109,11 +112,14 @@ class Measure:
 
     @property
     def is_value(self) -> bool:
+        if self.result in CASE_RESULTS:
+            return CASE_RESULTS[self.result].is_risk_neutral
         return RESULTS[self.result].on_paths is None and self.result not in RISKS
 
     @property
     def has_percentiles(self) -> bool:
-        return not (self.is_value or RESULTS[self.result].kind == "chance" or self.result == "employer_pv_worst")
+        is_one_figure = self.result in (*CASE_RESULTS, "employer_pv_worst")
+        return not (self.is_value or RESULTS[self.result].kind == "chance" or is_one_figure)
 
     @property
     def is_money(self) -> bool:
@@ -122,6 +128,8 @@ class Measure:
     @property
     def meaning(self) -> str:
         result = RESULTS[self.result]
+        if self.result in CASE_RESULTS:
+            return f"The {result.label}; {'risk-neutral' if self.is_value else 'real-world'}."
         if self.is_value:
             return f"The {result.label}, against the base plan; risk-neutral."
         statistic = "Mean" if self.percentile is None else f"Percentile {self.percentile:g}"

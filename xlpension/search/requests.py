@@ -17,7 +17,7 @@ from xlpension.inputs.schema import Field
 from xlpension.inputs.tables import InputTable
 from xlpension.inputs.values import read_assumption
 from xlpension.search.evaluator import Case
-from xlpension.search.measures import RESULTS, Measure, usual_measures
+from xlpension.search.measures import CASE_RESULTS, RESULTS, Measure, usual_measures
 from xlpension.search.schema import MOST_CASES, SearchAssumptions
 
 SWEEP_COLUMNS = ("case", "feasible", "efficient", "status")
@@ -105,7 +105,12 @@ def measures(inputs: Inputs[SearchAssumptions]) -> tuple[Measure, ...]:
             problems.add(table.where(row, "name"), "A sweep's table has another column of this name.", "Rename it.")
         if measure.percentile is not None and not measure.has_percentiles:
             problems.add(table.where(row, "percentile"), f"{measure.result} has no percentiles.", "Clear the cell.")
-        if measure.year is not None and (measure.is_value or measure.year > horizon):
+        if measure.result in CASE_RESULTS and not inputs.base.get("transition") and inputs.base.search != "no":
+            cause = f"{measure.result} is a result of the Dutch transition, which is not switched on."
+            problems.add(table.where(row, "result"), cause, "Set transition to yes, or remove this row.")
+        if measure.result in CASE_RESULTS and measure.year is not None:
+            problems.add(table.where(row, "year"), f"{measure.result} has no year to choose.", "Clear the cell.")
+        elif measure.year is not None and (measure.is_value or measure.year > horizon):
             cause = "A value covers all years." if measure.is_value else f"The horizon is year {horizon}."
             problems.add(table.where(row, "year"), cause, "Clear the cell or correct it.")
         for column in ("at_least", "at_most"):

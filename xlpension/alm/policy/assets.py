@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from xlpension.alm.basis import FundedBasis
-from xlpension.base.arrays import Floats
+from xlpension.base.arrays import Flags, Floats
 from xlpension.base.errors import InputWarning, Problems, closest, refuse
 from xlpension.fund.funding.smoothing import SMOOTHING_METHODS, Smoothing
 from xlpension.fund.policy import AssetPolicy
@@ -181,10 +181,14 @@ def asset_mix(inputs: Inputs[AssetAssumptions], values: AssetAssumptions, asset_
     return mix if wanted is None else _with_growth_share(mix, np.isin(known, list(growth)), wanted, values)
 
 
-def growth_share(inputs: Inputs[AssetAssumptions], values: AssetAssumptions, asset_classes: Sequence[str]) -> float:
+def growth_classes(inputs: Inputs[AssetAssumptions], asset_classes: Sequence[str]) -> Flags:
     marked = (row["asset_class"] for row in inputs.table(ASSET_CLASSES.key).records() if row["growth_asset"])
-    growth, mix = set(map(plain, (STOCKS_AND_BONDS[0], *marked))), asset_mix(inputs, values, asset_classes)
-    return float(sum(share for name, share in zip(asset_classes, mix, strict=True) if plain(name) in growth))
+    growth = set(map(plain, (STOCKS_AND_BONDS[0], *marked)))
+    return np.array([plain(name) in growth for name in asset_classes])
+
+
+def growth_share(inputs: Inputs[AssetAssumptions], values: AssetAssumptions, asset_classes: Sequence[str]) -> float:
+    return float(sum(asset_mix(inputs, values, asset_classes)[growth_classes(inputs, asset_classes)]))
 
 
 def _require_listed(table: InputTable, rows: Sequence[int], listed: Sequence[str]) -> None:

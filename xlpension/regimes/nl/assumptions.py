@@ -49,7 +49,7 @@ class DutchAssumptions(PlanAssumptions):
     nl_new_policy: str | None = assumption("New policy in the net profit", "text", None,
         "A name from the sheet Plans, which is compared with the base plan. Blank for the first.", optional=True)
     nl_conversion_years: int = assumption("Spreading period of the standard conversion", "integer", 10,
-        f"Ten years in Regeling Pensioenwet 21, whose formula was not available. {RECALLED}", "years", 1, 100)
+        "Ten years in Regeling Pensioenwet 21. The transition has conversion_years instead.", "years", 1, 100)
     nl_conversion_reserves: float = assumption("Held back from conversion", "rate", 0.0,
         "Of the assets: own funds, the solidarity reserve and compensation.", "", 0.0, 0.5)
 # fmt: on

@@ -63,7 +63,7 @@ def with_assets(fund: Fund, market_value: float) -> Fund:
 
 
 def dutch_fund(inputs: Inputs[DutchAssumptions]) -> DutchFund:
-    compared = new_policy(inputs)
+    compared = None if inputs.base.get("transition") else new_policy(inputs)
     own = OwnPlan(replace(inputs, plans=(inputs.plans[0], compared) if compared else inputs.plans[:1]))
     model = own.once(steered_model)
     _require_dutch_plan(own.inputs, model)

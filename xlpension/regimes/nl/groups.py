@@ -47,18 +47,23 @@ def by_status_and_age(by_group: Floats) -> Floats:
     return by_group[:ENTRANTS].reshape(len(STATUSES), AGES, *by_group.shape[1:])
 
 
+def status_position(status: str) -> int:
+    """Among STATUSES, of one of the valuation's."""
+    return _POSITIONS.get(status, 2)
+
+
 def group_labels() -> pd.DataFrame:
     return pd.DataFrame({"status": np.repeat(STATUSES, AGES), "age": np.tile(np.arange(AGES), len(STATUSES))})
 
 
 def member_groups(valuation: Valuation, plan: OpenGroup) -> MemberGroups:
     cohorts, lines = plan.flows.cohorts, plan.flows.years + 1
-    positions = np.array([_POSITIONS.get(status, 2) for status in plan.piece_status])
+    positions = np.array([status_position(status) for status in plan.piece_status])
     groups = np.where(plan.piece_status == "entrant", ENTRANTS, positions * AGES + cohorts.ages[cohorts.piece_cohort])
     head_counts = np.zeros((len(STATUSES), AGES))
     for part in valuation.current:
         if part.block.status != "death_benefit":  # these are the pensioners once more
-            head_counts[_POSITIONS.get(part.block.status, 2), part.block.ledger.ages] += part.block.members
+            head_counts[status_position(part.block.status), part.block.ledger.ages] += part.block.members
 
     def by_group(key: str, by_cohort: Floats | None) -> Floats:
         assert by_cohort is not None

@@ -31,11 +31,17 @@ from xlpension.regimes.nl.sheets import position as position_exhibits
 from xlpension.regimes.nl.sheets import projections as projection_exhibits
 from xlpension.regimes.nl.sheets.layout import Line, lines_table
 from xlpension.regimes.nl.sheets.methods import legal_basis_sheet, limits, methods
+from xlpension.regimes.nl.transition.assumptions import TransitionAssumptions
+from xlpension.regimes.nl.transition.findings import with_transition
 from xlpension.regimes.nl.warnings import export_warnings
 from xlpension.report.exhibits import DECIMAL_1, PERCENT_1, PERCENT_2, Paragraph, Sheet, Table
 
 
-def run(example: Callable[[], WorkbookContent], inputs: Inputs[DutchAssumptions], execution: Execution) -> Findings:
+def run(
+    example: Callable[[], WorkbookContent], inputs: Inputs[TransitionAssumptions], execution: Execution
+) -> Findings:
+    """The transition has a net profit and a conversion of its own."""
+    moves = inputs.base.transition
     execution.report("Valuing the fund")
     fund = dutch_fund(inputs)
     model, position = fund.model, position_of(fund)
@@ -46,7 +52,7 @@ def run(example: Callable[[], WorkbookContent], inputs: Inputs[DutchAssumptions]
     outlook = simulate_real_world(alone, execution.part(0.25))
     captions = captions_of(inputs, alone, plan_subject(inputs, OwnPlan.of(inputs).valuation()))
     feasibility = feasibility_of(fund, position, execution.part(0.4))
-    net_profit = None if model.why_no_values else net_profit_of(fund, execution.part(0.3))
+    net_profit = None if model.why_no_values or moves else net_profit_of(fund, execution.part(0.3))
     tables = outlook.tables | {
         "provisions": position_exhibits.provisions_frame(fund, position),
         "own_funds": position_exhibits.own_funds_frame(position),
@@ -67,10 +73,11 @@ def run(example: Callable[[], WorkbookContent], inputs: Inputs[DutchAssumptions]
         projection_exhibits.recovery_sheet(fund, position, recovery),
         *projection_exhibits.feasibility_sheets(fund, feasibility, tables["feasibility_limits"]),
         dated_sheet(projection_exhibits.outlook_sheet(fund, tables), captions.subject.first_year),
-        *projection_exhibits.net_profit_sheets(fund, net_profit),
-        position_exhibits.conversion_sheet(fund, position, tables["conversion"]),
-        legal_basis_sheet(inputs),
     ]
+    if not moves:
+        sheets += projection_exhibits.net_profit_sheets(fund, net_profit)
+        sheets.append(position_exhibits.conversion_sheet(fund, position, tables["conversion"]))
+    sheets.append(legal_basis_sheet(inputs))
     tables["position"] = next(block for block in summary.blocks if isinstance(block, Table)).frame[["item", "value"]]
     checks = [*fund.valuation_checks, *_checks(fund, position, tables), *recovery.checks, *outlook.checks]
     warnings = list(export_warnings(fund, position, recovery, net_profit, tables["economy"], example()))
@@ -128,7 +135,7 @@ def dutch_supervisor(example: Callable[[], WorkbookContent]) -> Supervisor:
     title = "Dutch pension fund: financial assessment (FTK)"
     return Supervisor(
         title,
-        partial(run, example),
+        partial(with_transition, partial(run, example), for_filing=True),
         methods,
         limits,
         always_reads=(*FTK_KEYS, "curve_file", "curve_compounding"),

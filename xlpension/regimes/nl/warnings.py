@@ -49,13 +49,13 @@ def export_warnings(
     yield from _on_the_shortfalls(fund, position)
     yield from _on_the_law(fund, position, recovery)
     yield from _on_the_paths(fund)
-    if net_profit is None:
+    if net_profit is None and fund.model.why_no_values:
         yield InputWarning(
             fund.inputs.base.where("economy"),
             f"There is no net profit. {fund.model.why_no_values}",
             "Net profit needs risk-neutral paths.",
         )
-    else:
+    elif net_profit:
         yield from martingale_warnings(net_profit.martingale_tests)
         if len(fund.groups_by_plan) == 1:
             yield InputWarning(

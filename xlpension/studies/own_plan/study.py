@@ -26,6 +26,10 @@ from xlpension.plan.years import check_years, estimate_warnings
 from xlpension.regimes.nl.input_checks import NL_CHECKS
 from xlpension.regimes.nl.own_ratios import steered_model
 from xlpension.regimes.nl.report import dutch_supervisor
+from xlpension.regimes.nl.transition.findings import with_transition
+from xlpension.regimes.nl.transition.headlines import transition_results
+from xlpension.regimes.nl.transition.input_checks import check_transition, transition_warnings
+from xlpension.regimes.nl.transition.sheets.methods import transition_limits, transition_methods
 from xlpension.regimes.us.history.inputs import check_history
 from xlpension.regimes.us.own_plan import public_plan
 from xlpension.regimes.us.report import us_supervisor
@@ -53,6 +57,7 @@ def input_warnings(inputs: Inputs[OwnPlanAssumptions]) -> Iterator[InputWarning]
     yield from plan_warnings(OwnPlan.of(inputs))
     yield from funding_warnings(inputs, funded_model(inputs))
     yield from against_dc.idle_setting_warnings(inputs)
+    yield from transition_warnings(inputs)
 
 
 def _valued_and_funded(inputs: Inputs[OwnPlanAssumptions], execution: Execution) -> Findings:
@@ -65,11 +70,15 @@ def _valued_and_funded(inputs: Inputs[OwnPlanAssumptions], execution: Execution)
     return dated(replace(funded, tables=tables, sheets=sheets, checks=checks), subject.first_year)
 
 
-def run(inputs: Inputs[OwnPlanAssumptions], execution: Execution) -> Findings:
+def _as_it_is(inputs: Inputs[OwnPlanAssumptions], execution: Execution) -> Findings:
     findings = _valued_and_funded(inputs, execution)
     if inputs.base.compare_with_dc:
         findings = against_dc.extend(OwnPlan.of(inputs), funded_model(inputs), execution, findings)
-    return with_at_most_charts(findings, _MOST_CHARTS)
+    return findings
+
+
+def run(inputs: Inputs[OwnPlanAssumptions], execution: Execution) -> Findings:
+    return with_at_most_charts(with_transition(_as_it_is, inputs, execution), _MOST_CHARTS)
 
 
 STUDY = FundedStudy(
@@ -80,6 +89,7 @@ STUDY = FundedStudy(
         _check_model,
         against_dc.check,
         *NL_CHECKS,
+        check_transition,
         check_years,
         check_history,
         blank_plan.check_still_empty,
@@ -87,8 +97,9 @@ STUDY = FundedStudy(
     input_warnings=input_warnings,
     run=run,
     funded_model=funded_model,
-    methods=methods,
-    limits=limits,
+    case_results=transition_results,
+    methods=lambda inputs: [*methods(inputs), *transition_methods(inputs)],
+    limits=lambda inputs: [*limits(inputs), *transition_limits(inputs)],
     basis=basis_tables,
     pooled_members=pooled_members,
     supervisors={

@@ -17,10 +17,12 @@ from xlpension.inputs.schema import Role, Step, View, keys_of
 from xlpension.plan.assumptions import COLA_SHAPE_KEYS
 from xlpension.plan.tables import MEMBER_TABLES, RATE_TABLES, RULE_TABLES
 from xlpension.plan.warnings.settings import BENEFITS_USED_ONLY_BY
+from xlpension.regimes.nl.transition.assumptions import TRANSITION_KEYS, TRANSITION_TABLES
 from xlpension.studies.own_plan.against_dc.assumptions import DC_SECTION, DC_TABLES, SWITCH
 
 _ON_THE_CURVE = (EXTRAPOLATION, "curve_compounding")
 _WITH_DC = (*keys_of(DC_SECTION), *(spec.file_field.key for spec in DC_TABLES))
+_WITH_TRANSITION = (*TRANSITION_KEYS[1:], *(spec.file_field.key for spec in TRANSITION_TABLES))
 _USED_ONLY_BY = {
     # Members may have a COLA of their own, whose shape these keys give.
     **{key: needs for key, needs in BENEFITS_USED_ONLY_BY.items() if key not in COLA_SHAPE_KEYS},
@@ -37,6 +39,7 @@ _USED_ONLY_BY = {
     CORRELATIONS.file_field.key: ("economy", ("capital_market",)),
     DEATH_RATES.file_field.key: ("longevity_risk", (True,)),
     **{key: (SWITCH, (True,)) for key in _WITH_DC if key != SWITCH},
+    **dict.fromkeys(_WITH_TRANSITION, ("transition", (True,))),
 }
 _ALSO_USED_BY = {
     **dict.fromkeys(_ON_THE_CURVE, ("economy", ("var",))),
@@ -58,7 +61,7 @@ _WHEN_USED = (
     "cola_ladder_top", "head_count_growth", "smoothing_years", "smoothing_share", "fit_to_market", "var_source",
     "curve_compounding", "discounting_years", "discounting_weights", "discount_curve",
     *keys_of(SCENARIO_FILE_SECTION, DNB_SECTION, FTK_SECTION), *(field.key for field in RESTORATION_FIELDS[1:]),
-    "dc_entry_ages", "dc_mixes", "pay_credit", "interest_credit", "interest_credit_share",
+    "dc_entry_ages", "dc_mixes", "pay_credit", "interest_credit", "interest_credit_share", *TRANSITION_KEYS[1:],
 )
 _BENEFIT_LEVERS = (
     "accrual_rate", "retirement_age", "vesting_service", "member_rate", "averaging_years", "cola", "cola_cap",
@@ -66,7 +69,7 @@ _BENEFIT_LEVERS = (
 _LEVERS = (
     "discount_rate", *_BENEFIT_LEVERS, "cola_rate", "cola_share", "entrants", "entrant_tier", "reform_applies_to",
     "stock_share", "contribution_policy", "employer_rate", "employer_rate_cap", "amortization", "amortization_years",
-    "interest_hedge",
+    "interest_hedge", *TRANSITION_KEYS[1:],
 )
 # fmt: on
 
@@ -105,6 +108,10 @@ _PURPOSES = {
     "death_rates": "Past death rates to fit longevity risk to, if longevity_risk is yes.",
     "utilities": "Attitudes to risk, if compare_with_dc is yes.",
     "account_mixes": "The investments of an individual account, if compare_with_dc is yes.",
+    "allocation_rules": "Transition: exposure and protection by age in the new contract.",
+    "compensation_scales": "Transition: compensation by age, as a one-off share of pay or an extra rate.",
+    "departures": "Transition: factors by status and age on the converted capitals.",
+    "accepted_bands": "Transition: the effects and pension expectations that the plan accepts.",
 }
 
 STEPS = (

@@ -42,8 +42,10 @@ _RULES = (
         ("nl_bad_weather_percentile", "nl_result_weights"),
     ),
     ("Largest fall in bad weather", "Regeling Pensioenwet 30c", _OLDER, ("nl_largest_fall",)),
+)
+_WITHOUT_TRANSITION = (  # which has a sheet of its own rules
     ("Net profit", "Pensioenwet 150e", _CURRENT, ("nl_new_policy",)),
-    ("Formula of the standard conversion", "Regeling Pensioenwet 21", _RECALLED, ("nl_conversion_years",)),
+    ("Formula of the standard conversion", "Regeling Pensioenwet 21, annex 2a", _CURRENT, ("nl_conversion_years",)),
 )
 
 
@@ -54,7 +56,8 @@ def legal_basis_sheet(inputs: Inputs[DutchAssumptions]) -> Sheet:
         return "; ".join(f"{key} = {inputs.schema.fields[key].show(inputs.base[key])}" for key in held_by)
 
     columns = [Column(name.lower(), name, TEXT) for name in ("Rule", "Source", "Verified", "Input")]
-    frame = pd.DataFrame([(*rule[:3], setting(rule[3])) for rule in _RULES], columns=[column.key for column in columns])
+    rules = _RULES if inputs.base.get("transition") else (*_RULES, *_WITHOUT_TRANSITION)
+    frame = pd.DataFrame([(*rule[:3], setting(rule[3])) for rule in rules], columns=[column.key for column in columns])
     meaning = Paragraph(
         "A rule marked Older law was read in the text of 2017, and not compared with later amendments. One marked "
         "Recalled was not found in a legal text, so its result is not the statutory one. Both are inputs, to be "
@@ -64,8 +67,8 @@ def legal_basis_sheet(inputs: Inputs[DutchAssumptions]) -> Sheet:
     return Sheet("Legal basis", "Legal basis", subtitle, [meaning, Table("Rules", frame, columns)])
 
 
-def methods(_: Inputs[DutchAssumptions]) -> list[str]:
-    return [
+def methods(inputs: Inputs[DutchAssumptions]) -> list[str]:
+    *always, net_profit = [
         "The technical provisions are the expected benefits of the accrued rights, paid in the middle of each year "
         "and discounted on the curve. The funding ratio is the market value of the assets over these provisions. On "
         "paths, the mean of the ratios at both ends of a year stands for the mean of its twelve month-ends.",
@@ -84,6 +87,7 @@ def methods(_: Inputs[DutchAssumptions]) -> list[str]:
         "contributions, and the employer's in proportion to their pay. Rights at the horizon count at "
         "their provisions, and what the fund then holds beyond those is shown apart.",
     ]
+    return always if inputs.base.get("transition") else [*always, net_profit]
 
 
 def limits(_: Inputs[DutchAssumptions]) -> list[str]:
@@ -94,6 +98,6 @@ def limits(_: Inputs[DutchAssumptions]) -> list[str]:
         "funding ratio are inputs. Provisions hold no reserve for future expenses.",
         "On paths, the required and the critical funding ratio are constant inputs. A cut to the minimum takes effect "
         "at once, where a fund may phase it in. Missed indexation is one percentage for all members.",
-        "Net profit compares two policies of this defined benefit fund. The new solidarity and flexible contracts "
-        "are not projected, so it is not the comparison that a transition plan needs.",
+        "Unless transition is yes, the new solidarity and flexible contracts are not projected. Net profit then "
+        "compares two policies of this defined benefit fund, which is not what a transition plan needs.",
     ]

@@ -205,7 +205,7 @@ def conversion_sheet(fund: DutchFund, position: Position, frame: pd.DataFrame) -
     columns += [Column(line.key, line.name, PERCENT_1, group=group) for line in series]
     note = (
         f"Every fifth age, in {fund.money}. A surplus or deficit is spread over {base.nl_conversion_years} years, "
-        f"after {base.nl_conversion_reserves:.1%} of the assets is held back. The formula is recalled, and the "
+        f"after {base.nl_conversion_reserves:.1%} of the assets is held back. The "
         "cash flows are by sex where the law asks for unisex ones, so these are not the statutory capitals."
     )
     blocks: list[Table | Paragraph] = [Table("By age", frame[frame["age"] % 5 == 0], columns, note)]

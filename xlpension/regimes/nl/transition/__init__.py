@@ -1,0 +1,1 @@
+"""An own plan's move to a new Dutch contract: its inputs, legal limits, effects by birth year and sheets."""

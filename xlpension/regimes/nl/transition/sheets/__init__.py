@@ -1,0 +1,1 @@
+"""The sheets of the transition, and its methods in words."""
