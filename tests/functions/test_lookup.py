@@ -31,6 +31,13 @@ def header(table, column):
     return ": ".join(filter(None, [column.group, before if twins > 1 else "", column.header]))
 
 
+def title_of(sheet, table):
+    """Its own, or the heading that it stands under."""
+    above = sheet.blocks[: sheet.blocks.index(table)]
+    headings = [block.text for block in above if getattr(block, "style", "") in ("heading", "chapter")]
+    return table.title or "".join(headings[-1:])
+
+
 def labels_of(table):
     """The fewest leading columns that tell the rows apart."""
     for count in range(len(table.columns) + 1):
@@ -49,7 +56,7 @@ def test_it_reaches_the_figures_of_every_table_on_every_sheet(results, sheets):
             criteria = [
                 part for column in labels for part in (header(table, column), row.fillna("(blank)")[column.key])
             ]
-            criteria += ["Title", table.title] if table.title and len(tables) > 1 else []
+            criteria += ["Title", title] if len(tables) > 1 and (title := title_of(sheet, table)) else []
             figures = [c for c in table.columns if isinstance(row[c.key], float) and math.isfinite(row[c.key])]
             if not figures:
                 continue
@@ -67,7 +74,9 @@ def test_it_reaches_the_figures_of_every_table_on_every_sheet(results, sheets):
 def test_a_frame_answers_to_its_own_names(results):
     valuation = results.tables["valuation"]
     expected = valuation.query("group == 'all' and measure == 'pvb'")["value"].item()
-    assert pen.lookup(valuation, "value", "group", "all", "measure", "pvb") == expected
+    as_csv = [list(valuation.columns), *valuation.to_numpy().tolist()]
+    for table in (valuation, as_csv):
+        assert pen.lookup(table, "value", "group", "all", "measure", "pvb") == expected
 
 
 SHEET = [

@@ -57,9 +57,9 @@ _EVERYDAY = (
     "smoothing", "economy", "return_basis", "risk_free", "risk_free_rate", "census_file",
 )
 _WHEN_USED = (
-    "averaging_years", "pension_cap", "revaluation", "revaluation_rate", "cola_share", "cola_ladder_bottom",
+    "averaging_years", "pension_cap", "revaluation", "cola_share", "cola_ladder_bottom",
     "cola_ladder_top", "head_count_growth", "smoothing_years", "smoothing_share", "fit_to_market", "var_source",
-    "curve_compounding", "discounting_years", "discounting_weights", "discount_curve",
+    "curve_compounding", "discounting_years", "discounting_weights",
     *keys_of(SCENARIO_FILE_SECTION, DNB_SECTION, FTK_SECTION), *(field.key for field in RESTORATION_FIELDS[1:]),
     "dc_entry_ages", "dc_mixes", "pay_credit", "interest_credit", "interest_credit_share", *TRANSITION_KEYS[1:],
 )
@@ -106,6 +106,7 @@ _PURPOSES = {
     "curve": "Today's zero rates, if risk_free is 'curve' or the VAR is fitted to the market.",
     "history": "Quarterly market data from which to estimate the VAR.",
     "death_rates": "Past death rates to fit longevity risk to, if longevity_risk is yes.",
+    "actual_years": "What happened in a year, for rolling the plan forward and for its gains and losses.",
     "utilities": "Attitudes to risk, if compare_with_dc is yes.",
     "account_mixes": "The investments of an individual account, if compare_with_dc is yes.",
     "allocation_rules": "Transition: exposure and protection by age in the new contract.",
