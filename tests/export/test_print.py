@@ -3,11 +3,13 @@
 import io
 import re
 import zipfile
+from itertools import product
 
 import openpyxl
 import pandas as pd
 
 from tests.support.books import Draft
+from xlpension.export.binder import Binder
 from xlpension.export.carried_inputs import input_sheets
 from xlpension.report.exhibits import Chart, Column, Series, Sheet, Table
 from xlpension.report.results import render_workbook
@@ -35,3 +37,31 @@ def test_the_assumptions_print_at_eight_points_or_more():
     sheet = openpyxl.load_workbook(io.BytesIO(render_workbook([assumptions], "")))["Assumptions"]
     pixels = sum(7 * column.width * (column.max - column.min + 1) for column in sheet.column_dimensions.values())
     assert sheet["A4"].font.size * A4_LANDSCAPE / pixels >= 8
+
+
+def test_unused_inputs_are_carried_and_not_printed_and_used_ones_are_printed_whole(export, reproduce, tmp_path):
+    draft = Draft("own-plan", [], paths=20, years=10)
+    draft.sheets["Termination"][3:] = []
+    header = [str(cell).lower() for cell in draft.sheets["Termination"][2]]
+    for age, service in product(range(20, 60), range(5)):
+        draft.sheets["Termination"].append([{"age": age, "service": service, "rate": 0.03}.get(key) for key in header])
+    exported = export(draft.save(tmp_path / "plan.xlsx"), tmp_path / "export.xlsx")
+    book = openpyxl.load_workbook(exported)
+    sheet = book["Assumptions"]
+    hidden = {row[4].value: sheet.row_dimensions[row[0].row].hidden for row in sheet.iter_rows(min_row=4)}
+    assert hidden["ftk_threshold"] and hidden["nl_recovery_years"] and hidden["low_default_risk_rate"]
+    assert not (hidden["discount_rate"] or hidden["amortization_years"] or hidden["risk_years"])
+    assert book["VAR"].sheet_state == "hidden" and "VAR" not in [row[2] for row in book["Contents"].values]
+    assert (
+        book["Termination"].print_area.endswith(f"${book['Termination'].max_row}") and book["Termination"].max_row > 200
+    )
+    assert reproduce(exported)[0] == 0
+
+
+def test_a_wide_table_goes_on_over_further_pages_at_a_legible_size():
+    frame = pd.DataFrame(1.5, index=range(100), columns=list(map(str, range(90))))
+    binder = Binder()
+    binder.add([Sheet("Wide", "Wide", "", [Table("", frame, [Column(key, key) for key in frame])])])
+    pages, sheet = binder.pages["Wide"], openpyxl.load_workbook(io.BytesIO(binder.close()))["Wide"]
+    assert sheet.print_area.endswith("$CL$102") and sheet.page_setup.scale == 70 and sheet.print_title_cols == "$A:$A"
+    assert pages == (len(sheet.col_breaks.brk) + 1) * (len(sheet.row_breaks.brk) + 1) >= 8

@@ -1,5 +1,6 @@
 """Puts a run's sheets in the order in which they are read: the report, the exhibits, and last the long tables."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ from xlpension.report.exhibits import Block, Links, Paragraph, Sheet, Table
 from xlpension.report.scales import shows_nothing
 
 _MOST_WARNINGS_SHOWN = 6
+_LONGEST_IN_REPORT = 500  # characters of one warning
 _LONG_TABLE = 60
 
 
@@ -27,9 +29,13 @@ def exhibit_sheets(findings: Findings, warnings: Sequence[str]) -> list[Sheet]:
     if report := findings.report:
         count = "is a warning" if len(warnings) == 1 else f"are {len(warnings)} warnings"
         notice = [Paragraph(f"There {count} at the end of this report.", "warning")] if warnings else []
-        listed = [Paragraph(warning, "warning") for warning in shown] or [row]
+        listed = [Paragraph(_opening(warning), "warning") for warning in shown] or [row]
         sheets.insert(0, replace(report, blocks=[*notice, *report.blocks, Paragraph("Warnings", "heading"), *listed]))
     return [sheet.with_charts(lambda chart: None if shows_nothing(chart) else chart) for sheet in sheets]
+
+
+def _opening(warning: str) -> str:
+    return textwrap.shorten(warning, _LONGEST_IN_REPORT, placeholder=" … (in full on the sheet Summary)")
 
 
 def in_tab_order(sheets: Sequence[Sheet], linked: bool) -> list[Sheet]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from xlpension.report.exhibits import CALENDAR_YEAR, Chart, Series
-from xlpension.report.measuring import number_width, text_width
+from xlpension.report.measuring import number_width, shortened, text_width
 from xlpension.report.scales import round_step
 from xlpension.report.styles import FAN_INNER, FAN_OUTER, FONT, GREY, NAVY, RULE, SERIES_COLOURS, SERIES_DASHES
 
@@ -19,7 +19,6 @@ Stash = Callable[[str, list[Any]], list[Any]]
 
 _SMALL = {"name": FONT, "size": 9, "color": GREY}
 _LEVEL = _SMALL | {"rotation": 0.1}  # XlsxWriter drops a rotation of 0, and Excel would then slant the labels
-_LONGEST_NAME = 28
 
 
 def build_chart(workbook: Any, chart: Chart, locate: Locate, stash: Stash, width: int, height: int) -> Any:
@@ -41,7 +40,7 @@ def _set_layout(made: Any, chart: Chart, width: int, height: int) -> None:
         unlisted, names = [0, 3, 5][: 2 + (chart.reference is not None)], ["25% to 75%"] * 3
     else:
         unlisted = [number for number, series in enumerate(chart.series) if series.look in ("faint", "invisible")]
-        names = [_shortened(series.name, chart) for at, series in enumerate(chart.series) if at not in unlisted]
+        names = [_names(chart)[series.name] for at, series in enumerate(chart.series) if at not in unlisted]
         unlisted += [len(chart.series)] * (chart.reference is not None)
     legend: dict[str, Any] = {"position": "bottom", "font": _SMALL | {"size": 8}, "delete_series": unlisted}
     entry = max(map(text_width, names), default=0) * 0.75 + (48 if chart.kind == "line" else 18)
@@ -113,22 +112,17 @@ def _series_chart(workbook: Any, chart: Chart, locate: Locate, stash: Stash) -> 
         rows = chart.rows_of(series)
         cells = {"categories": locate(chart.x, rows), "values": locate(series.key, rows)}
         look = _look(chart, series, number if series.colour is None else series.colour)
-        made.add_series({"name": _literal(_shortened(series.name, chart))} | cells | look)
+        made.add_series({"name": _literal(_names(chart)[series.name])} | cells | look)
     if chart.reference is not None:
         ends = list(_x_span(chart))
         made.add_series(_reference(stash(chart.x, ends), stash("reference", [chart.reference] * 2)))
     return made
 
 
-def _shortened(name: str, chart: Chart) -> str:
-    """Long names would leave a legend no room for the chart. They stay whole if they could be taken for each other."""
-
-    def short(text: str) -> str:
-        return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 10]}…{text[-9:]}"
-
-    return (
-        name if any(other.name != name and short(other.name) == short(name) for other in chart.series) else short(name)
-    )
+def _names(chart: Chart) -> dict[str, str]:
+    """Long names would leave a legend no room for the chart."""
+    crowded = chart.kind == "line" and len(chart.series) > 4
+    return shortened({series.name: series.name for series in chart.series}, 24 if crowded else 32)
 
 
 def _look(chart: Chart, series: Series, number: int) -> dict[str, Any]:

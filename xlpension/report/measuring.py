@@ -2,6 +2,8 @@
 
 import math
 import textwrap
+from collections import Counter
+from collections.abc import Mapping
 
 LINE_HEIGHT = 17
 ROW_HEIGHT = 19
@@ -20,6 +22,14 @@ def wrapped_height(text: str, width: float) -> int:
     per_line = max(int((width - PADDING / 2) / (CHARACTER_WIDTH - 0.3)), 1)
     lines = sum(max(len(textwrap.wrap(part, per_line)), 1) for part in text.split("\n"))
     return min(ROW_HEIGHT + (lines - 1) * LINE_HEIGHT, _TALLEST_ROW)
+
+
+def shortened(names: Mapping[str, str], longest: int) -> dict[str, str]:
+    """Each name without its middle if it is too long, unless it could then be taken for another."""
+    end = longest // 3
+    short = {n: n if len(n) <= longest else f"{n[: longest - end - 1]}…{n[-end:]}" for n in names.values()}
+    counts = Counter(short.values())
+    return {key: short[name] if counts[short[name]] == 1 else name for key, name in names.items()}
 
 
 def number_width(largest: float, number_format: str) -> int:

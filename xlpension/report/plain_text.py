@@ -8,7 +8,6 @@ from itertools import groupby, zip_longest
 
 from xlpension.report.exhibits import TEXT, Table
 
-_WIDEST_TEXT = 30
 _GAP = "  "
 
 
@@ -45,8 +44,7 @@ def table_text(table: Table) -> str:
 
 def _cell(value: object, number_format: str) -> str:
     if not isinstance(value, numbers.Real):
-        text = "".join(c if c.isprintable() else " " for c in ("" if value is None else str(value)))
-        return text if len(text) <= _WIDEST_TEXT else f"{text[: _WIDEST_TEXT - 13]}...{text[-10:]}"
+        return "".join(c if c.isprintable() else " " for c in ("" if value is None else str(value)))
     digits = re.fullmatch(r"(#,##)?0(?:\.(0+))?(%?)", number_format)
     if math.isnan(value) or not digits:
         return "" if math.isnan(value) else f"{float(value):.6g}"

@@ -1,6 +1,5 @@
 """The sheets that every study of a funded plan shows."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -27,6 +26,7 @@ from xlpension.report.exhibits import (
     money_format,
     rows_where,
 )
+from xlpension.report.measuring import shortened
 from xlpension.report.scales import on_one_scale
 
 Tables = Mapping[str, pd.DataFrame]
@@ -222,11 +222,8 @@ def _depletion_sheet(frame: pd.DataFrame, captions: Captions, charted: bool) -> 
 def _with_labels(by_plan: pd.DataFrame, captions: Captions) -> Table:
     """The first plans, with names that fit on an axis."""
     first = by_plan[:_MOST_FANS]
-    return Table(
-        "",
-        first.assign(label=[textwrap.shorten(captions.short(name), 30, placeholder="…") for name in first["plan"]]),
-        [],
-    )
+    labels = shortened({name: captions.short(name) for name in first["plan"]}, 32)
+    return Table("", first.assign(label=first["plan"].map(labels)), [])
 
 
 def _value_subtitle(captions: Captions) -> str:

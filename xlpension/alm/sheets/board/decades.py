@@ -96,12 +96,12 @@ def decade_blocks(figures: Figures) -> Iterator[Block]:
         "note",
     )
     yield from _table_and_chart(figures, members["change"], "All members together", 290)
-    if members["change"].abs().max() > 0 and members["per_member"].notna().any():
+    if (changed := members["change"].abs().max() > 0) and members["per_member"].notna().any():
         note = "Over today's members and all who are expected to join the base plan, however briefly."
         yield from _table_and_chart(figures, members["per_member"], "For each member", 290, note)
-    elif members["change"].abs().max() > 0:
+    elif changed:
         yield Paragraph("There is no figure for each member, since given cash flows have no head count.", "note")
-    yield Paragraph(f"Who gains and who pays: {captions.sponsors}", "chapter")
+    yield Paragraph(f"Who gains and who pays: {captions.sponsors}", "chapter" if changed else "heading")
     yield Paragraph("They bear what employers pay, so a gain is a fall in the market value of that.", "note")
     yield from _table_and_chart(figures, sponsors["change"], f"All {captions.sponsors} together", 250)
 

@@ -11,11 +11,12 @@ import pandas as pd
 from xlpension.alm.sheets.captions import Captions
 from xlpension.framework.common_fields import MONEY_UNITS, in_unit
 from xlpension.report.exhibits import COUNT, DECIMAL_1, DECIMAL_2, TEXT, Column
+from xlpension.report.measuring import shortened
 
 MOST_REFORMS = 8  # that get words and a colour of their own
 PLAN_LABEL = Column("label", "Plan", TEXT)
 _UNITS = {**MONEY_UNITS, "trillions": 1e12}
-_LONGEST_LABEL = 60
+_LONGEST_LABEL = 32
 
 
 class Scale(NamedTuple):
@@ -65,9 +66,13 @@ class Figures:
         found = frame[key].to_numpy()[(frame["plan"].to_numpy() == plan) & (frame["year"].to_numpy() == year)]
         return float(found[0]) if len(found) else math.nan
 
+    @cached_property
+    def _labels(self) -> dict[str, str]:
+        return shortened({plan: self.captions.short(plan) for plan in self.captions.plans}, _LONGEST_LABEL)
+
     def label(self, plan: str) -> str:
-        name = self.captions.short(plan)
-        return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 21]}…{name[-20:]}"
+        """For one line of a table."""
+        return self._labels[plan]
 
     def scale(self, largest: float) -> Scale:
         size = MONEY_UNITS[self.captions.money_unit]

@@ -15,8 +15,10 @@ from xlpension.alm.sheets.captions import Captions
 from xlpension.framework.calendar import dated_sheet
 from xlpension.framework.study import Findings
 from xlpension.report.exhibits import PERCENT_0, PERCENT_1, Block, Column, Paragraph, Sheet, Table, Tile, Tiles
+from xlpension.report.measuring import PADDING
 
-_GRID = (162, *[54] * 12)
+_FIGURE_COLUMNS = (54,) * 12  # pixels
+_NARROWEST_NAMES = 162
 _MOST_PAGES = 4
 
 
@@ -47,7 +49,8 @@ def report_sheet(figures: Figures) -> Sheet:
     compared = "" if not reforms else ", with one reform" if reforms == 1 else f", with {reforms} reforms"
     subtitle = f"Valued {captions.subject.valued}, and projected to {end} on {captions.paths:,} paths{compared}."
     title = f"{captions.subject.name}: report to the board"
-    sheet = Sheet("Report", title, subtitle, blocks, grid=_GRID, most_pages=_MOST_PAGES)
+    names = max(_NARROWEST_NAMES, *(round(6.2 * len(figures.label(plan))) + PADDING for plan in captions.plans))
+    sheet = Sheet("Report", title, subtitle, blocks, grid=(names, *_FIGURE_COLUMNS), most_pages=_MOST_PAGES)
     return dated_sheet(sheet, captions.subject.first_year)
 
 

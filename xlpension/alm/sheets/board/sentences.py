@@ -71,7 +71,7 @@ def _failures(figures: Figures, plan: str) -> Iterator[tuple[str, float]]:
 
 def reform_paragraph(figures: Figures, plan: str) -> Paragraph:
     description = textwrap.shorten(figures.captions.plans[plan], _LONGEST_DESCRIPTION, placeholder="…").rstrip(".")
-    label = figures.label(plan)
+    label = figures.captions.short(plan)
     lines = [f"{description}."] if description and not label.endswith(description) else []
     sentences = _cost(figures, plan), _risks(figures, plan), _who_pays(figures, plan)
     lines += [f"{lead} {sentence}" for lead, sentence in zip(_LEADS, sentences, strict=True) if sentence]
