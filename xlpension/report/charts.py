@@ -50,7 +50,10 @@ def _set_layout(made: Any, chart: Chart, width: int, height: int) -> None:
         lines = max((len(textwrap.wrap(str(x), max((width - 80) // len(labels) // 6, 1))) for x in labels), default=1)
         largest = 1.3 * (chart.y_range[1] or np.abs(chart.drawn).max(initial=0))
         largest = max(abs(largest), abs(chart.y_range[0] or 0))
-        left, top = 18 + 0.8 * number_width(largest, chart.y_format.replace("General", "0.00")), 34
+        left, top = (
+            18 + 0.8 * number_width(largest, chart.y_format.replace("General", "0.00")),
+            30 + height // 30 + 6 * (width > 600),
+        )
         top += 14 * (text_width(chart.title + _cut_note(chart)) * 0.9 > width)
         bottom = below + 26 + 15 * lines
         if top + bottom < 0.7 * height:
@@ -162,6 +165,8 @@ def _set_axes(made: Any, chart: Chart) -> None:
         across, up = up | {"label_position": "high"}, across | {"reverse": True}
     made.set_x_axis(across)
     made.set_y_axis(up)
+    if chart.kind == "fan":  # at exactly 0, LibreOffice crams in every year's label; this is 1/60,000 of a degree
+        made.x_axis["num_font"]["rotation"] = 1
 
 
 def _step_between(bottom: float, top: float) -> float | None:

@@ -48,4 +48,5 @@ def _cell(value: object, number_format: str) -> str:
     digits = re.fullmatch(r"(#,##)?0(?:\.(0+))?(%?)", number_format)
     if math.isnan(value) or not digits:
         return "" if math.isnan(value) else f"{float(value):.6g}"
-    return f"{float(value):z{',' if digits[1] else ''}.{len(digits[2] or '')}{digits[3] or 'f'}}"
+    nudged = float(value) * (1 + 1e-12)  # a half goes up, as it does in a cell
+    return f"{nudged:z{',' if digits[1] else ''}.{len(digits[2] or '')}{digits[3] or 'f'}}"

@@ -92,7 +92,7 @@ def decade_blocks(figures: Figures) -> Iterator[Block]:
     yield Paragraph("Who gains and who pays: members", "chapter")
     yield Paragraph(
         "The change from the base plan in the market value of pensions less contributions, by decade of birth. Blue "
-        f"is a gain, orange a loss, and a blank no change. {captions.value_basis}",
+        f"is a gain and orange a loss. What does not change is left out. {captions.value_basis}",
         "note",
     )
     yield from _table_and_chart(figures, members["change"], "All members together", 290)
@@ -102,7 +102,7 @@ def decade_blocks(figures: Figures) -> Iterator[Block]:
     elif changed:
         yield Paragraph("There is no figure for each member, since given cash flows have no head count.", "note")
     yield Paragraph(f"Who gains and who pays: {captions.sponsors}", "chapter" if changed else "heading")
-    yield Paragraph("They bear what employers pay, so a gain is a fall in the market value of that.", "note")
+    yield Paragraph("A gain is a fall in the market value of the employer contributions that they bear.", "note")
     yield from _table_and_chart(figures, sponsors["change"], f"All {captions.sponsors} together", 250)
 
 
@@ -113,7 +113,8 @@ def _table_and_chart(figures: Figures, changes: pd.Series, title: str, height: i
     scale = figures.scale(changes.abs().max())
     wide = changes.unstack("born").loc[figures.reforms] * scale.factor
     wide.columns = born = list(map(str, wide.columns))
-    shown = wide.mask(wide == 0).reset_index().assign(label=list(map(figures.label, figures.reforms)))
+    shown = wide.mask(wide == 0).dropna(how="all").reset_index()
+    shown["label"] = shown["plan"].map(figures.label)
     columns = [PLAN_LABEL, *(Column(name, name, scale.number_format, shaded=True) for name in born)]
     yield Table(f"{title}, in {scale.words}", shown, columns, note)
 

@@ -94,6 +94,7 @@ class Figures:
 
 def percent(share: float) -> str:
     """Whole, unless that would pass for none or for all."""
+    share *= 1 + 1e-12  # a half goes up, as it does in a cell
     decimals = next((n for n in range(3) if round(100 * share, n) not in (0, 100)), 0)
     return f"{share:z,.{decimals}%}"
 
