@@ -144,6 +144,10 @@ def dutch_supervisor(example: Callable[[], WorkbookContent]) -> Supervisor:
 
 
 def _own_inputs(inputs: Inputs[DutchAssumptions]) -> list[str]:
-    """A plan that follows the FTK has its required ratio from these too."""
+    """A plan that follows the FTK has its required ratio from these too, and a transition may build on them."""
     steered = any(plan.values.restoration == FTK for plan in inputs.plans)
-    return [] if steered else [*keys_of(NL_SECTION), *(spec.file_field.key for spec in NL_TABLES)]
+    return (
+        []
+        if steered or inputs.base.get("transition")
+        else [*keys_of(NL_SECTION), *(spec.file_field.key for spec in NL_TABLES)]
+    )

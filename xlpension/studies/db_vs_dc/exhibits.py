@@ -20,6 +20,7 @@ from xlpension.report.exhibits import (
     Sheet,
     Table,
 )
+from xlpension.report.scales import on_one_scale
 from xlpension.studies.db_vs_dc.answers import CONTRIBUTIONS, GAPS, PENSIONS, ROOTS
 from xlpension.studies.db_vs_dc.layouts import (
     MEMBER,
@@ -112,7 +113,7 @@ def _mixes_sheet(roots: pd.DataFrame, basis: str) -> Sheet:
         series = [Series(column.key, column.header) for column in table.columns[1:]]
         charts.append(Chart("column", name, table, "member", series, "Utility", _ROOT_TITLE, "0%"))
     subtitle = f"{basis} The base plan, in nominal terms. The higher the ratio, the better the account."
-    return Sheet("By mix", "By mix of the account", subtitle, tables, charts)
+    return Sheet("By mix", "By mix of the account", subtitle, tables, on_one_scale(charts))
 
 
 def _variants_sheet(inputs: Inputs[StationaryAssumptions], roots: pd.DataFrame, basis: str) -> Iterator[Sheet]:
