@@ -30,6 +30,7 @@ ACROSS = ",".join(map(str, AGES))
 LAYOUTS = {
     "plural": ("Mine", "Age,Females,Males,Total\n" + lines("{x},{f},{m},0.5")),
     "letters": ("Mine", "x;M;F;Both\n" + lines("{x};{m};{f};0,5").replace(".", ",")),
+    "ages last": ("Mine", "Male, Female, Age\n" + lines("{m}, {f}, {x}")),
     "Dutch": ("Mine", "Leeftijd,Totaal,Mannen,Vrouwen\n" + lines("{x},0.5,{m},{f}")),
     "sex in the header": ("Mine", "Age,qx_male,qx_female\n" + lines("{x},{m},{f}")),
     "qx and qy": ("Mine", "Age,qx,qy\n" + lines("{x},{m},{f}")),

@@ -62,6 +62,8 @@ LAYOUTS = {
     "Dutch": ("termination", f"Leeftijd,Mannen,Vrouwen|{TWO}", BY_SEX),
     "titles and a note": ("retirement", f"Table 7|Rates of retirement||Age,Men,Women|{TWO}||Source: the report", BY_SEX),
     "a caption over both": ("retirement", f",Rate of retirement|Age,Male,Female|{TWO}", BY_SEX),
+    "ages last": ("retirement", "Female,Male,Age|.15,.1,55|.25,.2,60-64", BY_SEX),
+    "under the sheet's header": ("retirement", f"Retirement||Kind,Group,Tier,Sex,Age,Service,Rate|Age,Male,Female|{TWO}", BY_SEX),
     "sex above rate": ("retirement", f",Male,Female|Age,Rate,Rate|{TWO}", BY_SEX),
     "a total beside them": ("retirement", "Age,Male,Female,Total|55,.1,.15,.12|60-64,.2,.25,.22", BY_SEX),
     "side by side": ("retirement", "Males,,,Females|Age,Rate,,Age,Rate|55,.1,,55,.15|60-64,.2,,60-64,.25", BY_SEX),
@@ -149,7 +151,10 @@ def test_a_spreadsheets_percent_cells_are_not_divided_again():
         ("disability", "Age,Rate|30,0.03|50,0.33", "B3: this is read as 33.0% of the members being disabled"),
         ("disability", "Age,Male,Female|30,0.01,0.02|50,0.05,0.12", "C3: this is read as 12.0%"),
         ("pay_scale", "Service,Merit|0-4,0.5|5+,0.25", "B2: this is read as a merit rise of 50%"),
-        ("termination", "Females|Age,Rate|30,0.1", "A1: this title names female members"),
+        ("termination", "Females|Age,Rate|30,0.1", "A1: this title names 'female'"),
+        ("termination", "Group: Police|Age,Rate|30,0.1", "A1: this title names 'Police'"),
+        ("termination", "Age,Male,Female|30,0.1,0.1|31,0.1,", "C3: this cell gives no rate"),
+        ("termination", "Age, Male, Female|30, 0.1, 0.1|40, 0.05, 0.05", "interpolated"),
     ],
 )
 def test_doubts(tmp_path, key, text, words):

@@ -169,9 +169,9 @@ def _table_text(name: str, table: Values, lowest: float = 0.0) -> str:
 def _is_printed(table: Values) -> bool:
     """More than two plain columns or rows of numbers under at most a header Age and Rate."""
     rows = table_rows(np.asarray(table, object))
-    if len(rows) < 3 or len(rows[0]) < 2:
+    if len(rows) < 3 or max(map(len, rows)) < 2:
         return False
-    if len(rows[0]) > 2:
+    if set(map(len, rows)) != {2}:
         return True
     is_plain = not isinstance(rows[0][1], str) or not re.search(r"[mp]\W?x|central|surviv|%|per ", rows[0][1], re.I)
     has_title = isinstance(rows[0][0], str) and is_blank(rows[0][1])

@@ -171,10 +171,9 @@ def _from_list(spec: TableSpec, grid: Grid, filled: Sequence[int], warnings: lis
         key: [row[at] if at < len(row) else None for row in rows] for key, at in positions.items()
     }
     titles = [
-        Heading(text, grid.where(number, at))
-        for number in range(header_row)
-        for at, text in enumerate(map(cell_text, grid.rows[number]))
-        if text and len(text) < _LONGEST_TITLE and text not in spec.explanation and text != spec.sheet
+        Heading(text, grid.where(number, 0))
+        for number, text in enumerate(" ".join(filter(None, map(cell_text, row))) for row in grid.rows[:header_row])
+        if text and len(text) < _LONGEST_TITLE and text not in (spec.sheet, spec.explanation)
     ]
     _apply_units(table, cells, titles, warnings)
     problems = Problems()
@@ -213,8 +212,10 @@ def _apply_units(
 
 
 def _titles_that_say_more(table: InputTable, titles: Sequence[Heading]) -> Iterator[InputWarning]:
-    if may_be_printed(table.spec) and len(table) and "sex" in table.columns and not any(table["sex"]):
-        yield from unheeded_titles(table.spec, titles)
+    if may_be_printed(table.spec) and len(table):
+        yield from unheeded_titles(
+            table.spec, titles, [key for key, values in table.columns.items() if not any(values)]
+        )
     for title in titles if len(table) and {"count", "pay"} & table.positions.keys() else ():
         if match := _OTHER_AMOUNTS.search(title.text):
             cause = f"this says {match[0]!r}, but the figures are read as whole members and currency, for a year."

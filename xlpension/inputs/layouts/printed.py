@@ -16,7 +16,7 @@ from xlpension.inputs.layouts.words import bare_header, sex_in_label, usual_key,
 
 _YEAR = re.compile(r"(1[7-9]\d\d|2[0-3]\d\d)(?:\.0*|JJ00)?\s*(?:\+|\*+|(?:&|and) (?:later|after|beyond|up))?", re.ASCII)
 _PERIOD = re.compile(r"(?:1[7-9]|2[0-3])\d\d ?(?:[-–/]|to|tot) ?(?:1[7-9]|2[0-3])\d\d", re.ASCII)
-_FIGURE = re.compile(r"[^\w#]*(?:\d[^a-zA-Z]*(?:[eE][-+]?\d+)?)?|#[A-Z/0_]+[!?]?|=.*")
+_FIGURE = re.compile(r"[^\w#]*\d[^a-zA-Z]*(?:[eE][-+]?\d+)?|[$€£]? ?[-–—−.]{1,2}|#[A-Z/0_]+[!?]?|=.*")
 _RATE = re.compile(r"\d*[.,]\d*[1-9]\d*(?:[eE]-\d+)?|\d+[eE]-\d+|[\d.,]+ ?%")
 _AXIS = re.compile(r"\b(?:ages?|service|years?|leeftijd|jaar|attained|exact)\b|^x$", re.IGNORECASE)
 _MOST_HEADER_ROWS, _PROSE_WORDS, _LOOK_AHEAD = 4, 5, 5
@@ -70,7 +70,7 @@ def is_label(cell: Cell) -> bool:
 
 def is_figure(cell: Cell) -> bool:
     """A dash and an error value count, so that their reader meets them."""
-    return not is_blank(cell) and bool(_FIGURE.fullmatch(cell_text(cell))) and cell_text(cell) not in ("%", "(%)")
+    return bool(_FIGURE.fullmatch(cell_text(cell)))
 
 
 def printed_blocks(grid: Grid) -> list[Block]:
@@ -132,7 +132,8 @@ class _Scanner:
             return False
         if len(self._filled[row]) == 1:  # an age that has no rate yet, unlike a year as a title
             return bool(label_band(grid.cell(row, label))) and self._labels[index + 1 : index + 2] == [label]
-        return any(is_figure(cell) or cell_text(cell).casefold() == "n/a" for cell in grid.rows[row][label + 1 :])
+        right = grid.rows[row][label + 1 :]
+        return any(map(_RATE.fullmatch, left)) or any(is_figure(c) or cell_text(c).casefold() == "n/a" for c in right)
 
     def _continues(self, block: Block, index: int) -> bool:
         grid, row = self._grid, self._rows[index]
@@ -155,7 +156,7 @@ class _Scanner:
         wide = [number for number in above if len(self._filled[number]) > 1 and not self._is_tag(number)]
         lone = [number for number in above[-1:] if self._filled[number][0] > first and not before]
         bottom = next(reversed(wide or lone), None)
-        if bottom is not None and self._filled[bottom][-1] <= first:
+        if bottom is not None and self._filled[bottom][-1] < first + all(map(is_blank, self._grid.rows[row][:first])):
             bottom = None
         if bottom is not None:
             at = above.index(bottom)
@@ -231,7 +232,7 @@ def _stubs(block: Block, key_of: Callable[[str], str | None]) -> Iterator[tuple[
             key = None
         if at == block.first:
             first_key = key or first_key
-        if key or at <= block.first:
+        if key or at == block.first or (at < block.first and not any(_RATE.fullmatch(cell_text(c)) for c in cells)):
             yield at, key or f"{UNKNOWN}{at}"
         elif (
             not any(is_label(text) for text in own[-1:])
@@ -317,7 +318,7 @@ def upright(grid: Grid) -> Grid:
         if len(across) > 1 and usual_key(corner, ("age", "service")) and all(map(label_band, across)):
             side = grid.rows[top].index(corner)
             names = [grid.cell(row, side) for row in filled if row >= following]
-            if any(map(is_label, names)) or type(grid) is not Grid:
+            if any(is_label(name) or is_figure(name) for name in names) or type(grid) is not Grid:
                 break
             turned = [*grid.rows[:top], *zip_longest(*grid.rows[top:])]
             return _Turned(grid.name, turned, grid.date1904, grid.usual_decimal_mark, top=top)

@@ -1,7 +1,8 @@
 """Rates as a report prints them, with sex, kind, tier, group or service across the columns, to the rows of a list."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from xlpension.base.errors import InputWarning, Location, Problems
@@ -114,7 +115,12 @@ def _divides(row: Sequence[Cell], rows: Sequence[Sequence[Cell]]) -> bool:
 
 def printed_rates(spec: TableSpec, grid: Grid, warnings: list[InputWarning]) -> list[Record]:
     """Empty where the grid has no rows of ages or service. InputError where it can be read in two ways, or in none."""
-    blocks = printed_blocks(upright(grid))
+    own = [column.label for column in spec.columns]  # the header of the empty sheet may have been left above it
+    rows = [
+        () if [cell for cell in row if cell] == own and not _heads_rows(grid, n) else row
+        for n, row in enumerate(grid.rows)
+    ]
+    blocks = printed_blocks(upright(replace(grid, rows=rows)))
     reader = _Reader(spec, warnings)
     for block in blocks:
         block.titles = [
@@ -127,12 +133,19 @@ def printed_rates(spec: TableSpec, grid: Grid, warnings: list[InputWarning]) -> 
     return _rises_together(records) if spec.key == "pay_scale" else records
 
 
-def unheeded_titles(spec: TableSpec, titles: Sequence[Heading]) -> Iterator[InputWarning]:
-    """Above a list, which says by its own columns whom a rate is for."""
+def _heads_rows(grid: Grid, number: int) -> bool:
+    below = next((row for row in grid.rows[number + 1 :] if not all(map(is_blank, row))), ())
+    return len(below) >= len([cell for cell in grid.rows[number] if cell]) and is_figure(below[-1])
+
+
+def unheeded_titles(spec: TableSpec, titles: Sequence[Heading], blank: Collection[str]) -> Iterator[InputWarning]:
+    """Above a list, which says by its own columns whom a rate is for. Those in `blank` have no values."""
+    labels = {column.key: column.label for column in spec.columns}
     for title in titles:
-        if title.text != spec.sheet and len(title.text) < _LONGEST_TITLE and (sex := sex_in_title(title.text)):
-            cause = f"this title names {sex} members, but the rates below it are used for both sexes."
-            yield InputWarning(title.location, cause, "If they are not, add a column Sex.")
+        for key, spot in _Reader(spec, []).scope(title, is_title=True)[0].items():
+            if key in blank and spot.cell != "ordinary":
+                cause = f"this title names {spot.cell!r}, but the rates below it are used for every {key}."
+                yield InputWarning(title.location, cause, f"If they are not for all, fill in a column {labels[key]}.")
 
 
 class _Meaning(NamedTuple):
@@ -165,7 +178,7 @@ class _Reader:
         is_age = re.fullmatch(r"(?:retirement age|age at retirement)", bare_header(text))
         return known or ("age" if is_age else None)
 
-    def _scope(self, heading: Heading, is_title: bool) -> tuple[Record, str]:
+    def scope(self, heading: Heading, is_title: bool) -> tuple[Record, str]:
         """Whom a heading names, and its other words."""
         if (tag := _TAG.fullmatch(heading.text)) and tag[1].lower() in self._fields:
             return {tag[1].lower(): Spot(tag[2], heading.location)}, ""
@@ -189,7 +202,7 @@ class _Reader:
         return {key: Spot(value, heading.location) for key, value in found.items()}, rest
 
     def of_titles(self, block: Block) -> Record:
-        return {key: spot for title in block.titles for key, spot in self._scope(title, True)[0].items()}
+        return {key: spot for title in block.titles for key, spot in self.scope(title, True)[0].items()}
 
     def name_by_titles(self, blocks: Sequence[Block], shared: Sequence[Record]) -> None:
         """Tables that differ only by a title which says nothing known are each for the group of that name."""
@@ -206,7 +219,7 @@ class _Reader:
                 twins
                 and distinct
                 and self._name
-                and (words := self._name_in(distinct[-1], self._scope(distinct[-1], True)[1]))
+                and (words := self._name_in(distinct[-1], self.scope(distinct[-1], True)[1]))
             ):
                 own.setdefault(self._name, Spot(words, distinct[-1].location))
 
@@ -225,7 +238,7 @@ class _Reader:
                 continue
             if usual_key(heading.text, _AXES) or _OTHER_AXIS.search(heading.text):
                 continue
-            scope, rest = self._scope(heading, False)
+            scope, rest = self.scope(heading, False)
             if label_band(beside := _what_is_left(heading.text, rest)):
                 across, rest = heading._replace(cell=beside), ""
             record |= scope
@@ -330,11 +343,16 @@ class _Reader:
         )
         rows = self._without_totals(block)
         by_unit: dict[tuple[str, Unit | None], list[Record]] = {}
+        blanks: list[Location] = []
         for column, meaning in chosen:
             stubs, key = self._axes(block, column, meaning.across, bands), self._value_key(block, column, meaning)
             if stubs is None or key is None:
                 continue
             given = [row for row in rows if plain(grid.cell(row, column.at)) not in ("", *_NO_RATE)]
+            labelled = (
+                row for row in rows if any(at >= 0 and not is_blank(grid.cell(row, at)) for at in stubs.values())
+            )
+            blanks += [grid.where(row, column.at) for row in labelled if row not in given]
             unit = unit_in((heading.text, heading.location) for heading in (*block.titles, *column.headings))
             if not unit and sign_on_top_only([grid.cell(row, column.at) for row in given], mark):
                 unit = Unit(100, grid.where(given[0], column.at))
@@ -348,6 +366,9 @@ class _Reader:
                 if not any(at >= 0 and name in _AXES and not is_blank(record[name].cell) for name, at in stubs.items()):
                     self.problems.add(record[key].location, "This rate has no age or service beside it.", "Enter it.")
                 by_unit.setdefault((key, unit and unit._replace(location=_first(by_unit, unit))), []).append(record)
+        if blanks:
+            cause = f"this cell gives no rate, so the nearest one holds (cells in all: {len(blanks):,})."
+            self._warnings.append(InputWarning(blanks[0], cause, "Where none is meant, enter 0."))
         for (key, unit), records in by_unit.items():
             cells = as_fractions(
                 [record[key].cell for record in records], unit, self._fields[key], mark, self._warnings

@@ -1,5 +1,6 @@
 """The Society of Actuaries' CSV and Excel downloads, in which lines of metadata stand above each table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ def without_metadata(grid: Grid) -> Grid:
     axes, part, is_select = ["Age"], "", False
     for number, first in enumerate(firsts[: corners[-1] + 1]):
         values = [cell_text(cell) for cell in grid.rows[number][1:] if not is_blank(cell)]
-        if first == "scaling_factor:" and values not in ([], ["0"]):
+        if first == "scaling_factor:" and values and not re.fullmatch(r"0(?:[.,]0*)?", values[0]):
             cause = f"The table has a scaling factor of {values[0]}."
             raise refuse(grid.where(number, 1), cause, "Scale the rates yourself, and enter 0 here.")
         if first.endswith((">id:", ">axisname:")):

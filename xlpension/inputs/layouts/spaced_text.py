@@ -10,7 +10,9 @@ from xlpension.inputs.cells import Cell, Grid, cell_text, is_blank
 from xlpension.inputs.layouts.bands import label_band
 from xlpension.inputs.layouts.words import usual_key
 
-_FIGURE = re.compile(r"[-−(<>≤≥]?[$€£]?(?:\d[\d.,/–-]*|\.\d+)(?:[eE][-+]?\d+)?[%+)*]?|[-–—.]|n/?a|#[A-Z/0]+[!?]?|N/?A")
+_FIGURE = re.compile(
+    r"[-−(<>≤≥]?[$€£]?(?:\d[\d.,/–-]*(?<!,)|\.\d+)(?:[eE][-+]?\d+)?[%+)*]?|[-–—.]|n/?a|#[A-Z/0]+[!?]?|N/?A"
+)
 _AMOUNT = re.compile(r"[$€£].*|\d{1,3}[.,]\d{3}|\d{4,}")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 _MOST_LABEL_WORDS, _HEADER_LINES = 5, 3
@@ -25,7 +27,8 @@ def is_spaced(lines: Sequence[str]) -> bool:
     rows = [line for line in filled if _figures(line)]
     return (
         len(rows) >= max(2, len(filled) / 3)
-        and not any(re.search(r'[\t;|"]', line) for line in rows)
+        and not any(re.search(r'[\t;|"]|,\s|\s,|,$', line) for line in rows)
+        and sum(bool(re.search(r"\d, +[-.\d]", line)) for line in filled) < 2
         and not any(re.search(r"[^\W\d],\S|\S,[^\W\d]", line) for line in filled)
     )
 
