@@ -6,6 +6,7 @@ from tests.support.printed import ACTIVES, COUPLE, liability, plan, said
 from xlpension import InputError
 from xlpension.cli import main
 from xlpension.plan.own_plan import OwnPlan
+from xlpension.studies.own_plan.corrections import CORRECTIONS
 
 
 def inputs(folder, key, text, **given):
@@ -135,6 +136,12 @@ def census(odd, count=1500):
 )
 def test_doubts(tmp_path, key, text, words):
     assert words in said(inputs(tmp_path, key, text))
+
+
+def test_an_older_export_is_told_of_labels_that_now_decide(tmp_path):
+    (correction,) = (each for each in CORRECTIONS if each.name == "Labels of pasted tables")
+    grids = (f"{COUNTS}||{AVERAGES}", f"Average pay|{AVERAGES}||{COUNTS}", f"{COUNTS}||Total pay|{SUMS}")
+    assert [correction.reaches(inputs(tmp_path, "active_grid", text), None) for text in grids] == [False, True, True]
 
 
 def test_a_stray_member_is_valued_and_many_are_refused(tmp_path):

@@ -57,6 +57,7 @@ class GridCell(NamedTuple):
     location: Location
     pay_at: tuple[int, int]  # row and column
     pay_is: Tag | None = None  # 'total' or 'average', where a label says which
+    has_pay_first: bool = False
 
     def total_pay(self, unlabelled: str) -> float:
         return self.pay if (self.pay_is.text if self.pay_is else unlabelled) == "total" else self.pay * self.members
@@ -374,7 +375,8 @@ class _Reader:
                 if members and pay:
                     bands = (across[header], down[label]) if ages_across else (down[label], across[header])
                     pay_is = self._pay_is(pay_block or block, pay_at[0])
-                    found.append(GridCell(block.tags, *bands, members, pay, location, pay_at[0][1:], pay_is))
+                    at = pay_at[0][1:]
+                    found.append(GridCell(block.tags, *bands, members, pay, location, at, pay_is, at < count_at[1:]))
                 elif members is not None and pay is not None and (members or pay):
                     cause = "These members have no pay." if members else "There is pay here but no count."
                     self.problems.add(location, cause, _BOTH)

@@ -5,6 +5,10 @@ from typing import Any
 
 from xlpension.framework.study import Correction
 from xlpension.inputs.assumptions import Inputs
+from xlpension.inputs.layouts.age_year_table import CENTRAL, SURVIVAL
+from xlpension.inputs.layouts.life_tables import LifeTables
+from xlpension.inputs.layouts.pasted_grid import read_pasted_grids
+from xlpension.inputs.layouts.words import BOTH
 from xlpension.plan.assumptions import BENEFIT_KEYS, PlanAssumptions
 
 
@@ -28,6 +32,14 @@ class _Plan:
     def rows(self, table: str, column: str | None = None) -> bool:
         own = self._inputs.table(table)
         return any(value is not None for value in own[column]) if column and len(own) else bool(len(own))
+
+    @property
+    def has_labels_that_decide(self) -> bool:
+        grid_pay, cells = self._inputs.base.grid_pay, read_pasted_grids(self._inputs.table("active_grid").grid, [])
+        columns = LifeTables(self._inputs.table("life_tables").grid).series
+        return any(each.measure in (CENTRAL, SURVIVAL) or each.sex == BOTH for each in columns) or any(
+            (cell.pay_is and cell.pay_is.text != grid_pay) or cell.has_pay_first for cell in cells
+        )
 
     @property
     def is_open(self) -> bool:
@@ -119,6 +131,11 @@ CORRECTIONS = (
         "Totals of pensions", "A group's total includes the pensions that are entered under its parts.",
         "`pension_total` of a group that is split.",
         lambda plan: plan.rows("groups", "pension_total")),
+    _in_0_2(
+        "Labels of pasted tables", "Each sex gets its own column rather than Total, `mx` and `px` become chances of "
+        "dying, and a grid's labels say which lines are counts and whether pay is a total.",
+        "Life tables with such a column, or an Active grid with pay above its counts or labelled otherwise than "
+        "`grid_pay`.", lambda plan: plan.has_labels_that_decide),
 )
 # fmt: on
 
