@@ -105,4 +105,6 @@ def _checks(inputs: Inputs[FundingAssumptions], table: pd.DataFrame, stresses: p
         own = table[table["plan"] == plan.name]
         gap = np.abs(np.bincount(own["year"], own["balance"], unfunded.size) - unfunded).max()
         size = max(path["liability"].abs().max(), path["actuarial_assets"].abs().max(), 1e-300)
-        yield Check("The layers add up to the unfunded liability", plan.name, float(gap / size), _LIMIT)
+        yield Check(
+            "The layers add up to the unfunded liability", plan.name, float(gap / size), _LIMIT, listed_last=True
+        )

@@ -53,7 +53,8 @@ def stamp_sheet(stamp: Mapping[str, str]) -> Sheet:
 
 
 def checks_frame(checks: Sequence[Check]) -> pd.DataFrame:
-    rows = [(c.name, c.plan, c.residual, c.limit, "passed" if c.passed else "failed") for c in checks]
+    listed = sorted(checks, key=lambda check: check.listed_last)
+    rows = [(c.name, c.plan, c.residual, c.limit, "passed" if c.passed else "failed") for c in listed]
     return pd.DataFrame(rows, columns=["check", "plan", "residual", "limit", "status"])
 
 

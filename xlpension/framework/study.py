@@ -22,6 +22,7 @@ class Check:
     plan: str
     residual: float
     limit: float
+    listed_last: bool = False  # so that the rows of an earlier release's checks stay where users' formulas point
 
     @property
     def passed(self) -> bool:

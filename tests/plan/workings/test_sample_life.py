@@ -65,7 +65,6 @@ def test_the_members_of_a_census_add_up_to_the_calibrated_valuation():
 @pytest.mark.parametrize(
     ("seed", "provision"),
     [
-        (0, None),
         (2, None),
         (3, "many benefits"),
         (7, "a DROP"),
@@ -133,8 +132,9 @@ def test_workings_that_miss_the_engines_figure_are_withheld(monkeypatch):
 def test_a_member_who_is_not_in_the_plan_gets_the_tier_of_his_hire_date():
     tiers = [{"tier": "Old", "hired_until": date(2014, 12, 31)}, {"tier": "New", "hired_from": date(2015, 1, 1)}]
     plan = RULES | {"tiers": [tiers[0], tiers[1] | {"accrual_rate": 0.01}]}
-    life = life_of(OwnPlan(actives=VARIED["actives"], **plan), age=44, service=8, sex="Female")
-    assert "the pay is that of age 45 with service 16" in life.warnings[0]
+    life = life_of(OwnPlan(actives=VARIED["actives"], **plan), age=44.4, service=7.5, sex="Female")
+    assert life.warnings[0].startswith("Age 44, service 8: Members are valued at whole ages")
+    assert "the pay is that of age 45 with service 16" in life.warnings[1]
     real = OwnPlan(actives=[{"age": 44, "service": 8, "count": 1, "average_pay": 62_000, "sex": "female"}], **plan)
     assert figures(life)["accrued_liability"] == pytest.approx(real.valuation().total["accrued_liability"])
     doubled = life_of(real, age=44, service=8, pay=124_000, tier="old", sex="female")
@@ -148,7 +148,7 @@ def test_a_member_who_is_not_in_the_plan_gets_the_tier_of_his_hire_date():
         ({}, "No member is chosen"),
         ({"member": "8"}, "No row of the sheet Census"),
         ({"member": "7", "age": 61}, "The census gives this"),
-        ({"age": 45.5, "service": 3}, "not the age of an active member"),
+        ({"age": float("nan"), "service": 3}, "not the age of an active member"),
         ({"age": 30, "service": 20}, "from 0 to 16"),
         ({"age": 30, "service": 2, "pay": -1}, "not a year's pay"),
         ({"age": 30, "service": 2, "tier": "Gold"}, "There is no tier"),

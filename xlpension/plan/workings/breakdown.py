@@ -95,7 +95,7 @@ def breakdown_checks(tables: dict[str, pd.DataFrame], valuation: Valuation, plan
         ("valuation_by_tier", by_status, "The tiers add up to the plan's"),
     ):
         gap = (tables[name][COSTS].sum() - whole[COSTS].sum()).abs().max()
-        yield Check(f"{words} values and normal cost", plan, float(gap / size), _LIMIT)
+        yield Check(f"{words} values and normal cost", plan, float(gap / size), _LIMIT, listed_last=True)
 
 
 def _official_totals(own: OwnPlan[PlanAssumptions], calibration: Calibration) -> pd.DataFrame:

@@ -101,6 +101,9 @@ def _by_age(own: OwnPlan[PlanAssumptions], plan: Plan[PlanAssumptions], who: Who
     if group and row["group"] not in dict(valuer.groups.parts(group)):
         row["group"] = group
     location, warnings = Location(f"Age {age}, service {service}"), []
+    if (age, service) != (who.age, who.service):
+        cause = "Members are valued at whole ages and service, so yours are rounded to these, as a census is."
+        warnings.append(InputWarning(location, cause, "Give whole years to choose."))
     if len(exact):
         words = f"The average of {nearest['members']:,.6g} active members of age {age} with {service} years of service"
         if len(exact) > 1:
@@ -125,18 +128,22 @@ def _by_age(own: OwnPlan[PlanAssumptions], plan: Plan[PlanAssumptions], who: Who
     return Chosen(plan, pd.DataFrame([row]), words, tuple(warnings))
 
 
+def _number(given: object) -> float:
+    return float(given) if isinstance(given, int | float | np.number) else np.nan
+
+
 def _checked(own: OwnPlan[PlanAssumptions], who: Who) -> tuple[int, int, str, str, str]:
     """Age, service, group, tier and sex. A name is NO_NAME if any will do."""
     if who.age is None or who.service is None:
         raise refuse(Location("Sample life"), "No member is chosen.", "Give a member's id, or both age and service.")
-    problems = Problems()
-    if who.age not in range(YOUNGEST_ENTRY, OLDEST_ACTIVE + 1):
-        remedy = f"Give a whole number from {YOUNGEST_ENTRY} to {OLDEST_ACTIVE}."
+    problems, (age, service) = Problems(), (np.floor(_number(years) + 0.5) for years in (who.age, who.service))
+    if not YOUNGEST_ENTRY <= age <= OLDEST_ACTIVE:
+        remedy = f"Give a number from {YOUNGEST_ENTRY} to {OLDEST_ACTIVE}."
         problems.add(Location(f"--age {who.age}"), "This is not the age of an active member.", remedy)
-    elif who.service not in range(most := int(who.age) - YOUNGEST_ENTRY + 1):
-        cause, remedy = "This service does not fit the age.", f"Give a whole number from 0 to {most - 1}."
+    elif not (_number(who.service) >= 0 and service <= age - YOUNGEST_ENTRY):
+        cause, remedy = "This service does not fit the age.", f"Give a number from 0 to {age - YOUNGEST_ENTRY:g}."
         problems.add(Location(f"--service {who.service}"), cause, remedy)
-    if who.pay is not None and not (isinstance(who.pay, int | float | np.number) and 0 < who.pay < _MOST_PAY):
+    if who.pay is not None and not 0 < _number(who.pay) < _MOST_PAY:
         problems.add(Location(f"--pay {who.pay}"), "This is not a year's pay.", "Give an amount in whole currency.")
     names = own.valuer.groups.names, own.valuer.tiers.names, Names("sex", SEXES, "Give male or female.")
     group, tier, sex = (
@@ -146,4 +153,4 @@ def _checked(own: OwnPlan[PlanAssumptions], who: Who) -> tuple[int, int, str, st
         )
     )
     problems.raise_if_any()
-    return int(who.age), int(who.service), group, tier, sex
+    return int(age), int(service), group, tier, sex
