@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from xlpension.framework.study import WorkbookContent
 from xlpension.inputs.assumptions_sheet import FORMAT, STUDY
 from xlpension.inputs.plans_sheet import DESCRIPTION
-from xlpension.inputs.schema import Field, Section, TableSpec
+from xlpension.inputs.schema import Field, Section, TableSpec, keys_of
 
 HEADER_ROW = 2
 VALUE_COLUMN, FIRST_PLAN_COLUMN = 1, 2
@@ -47,10 +47,12 @@ class Outline:
         changed = {key for reform in self.content.reforms for key in reform.changes}
         sections = [Section(s.title, tuple(f for f in s.fields if f.per_plan)) for s in self.schema.all_sections]
         sections = [section for section in sections if section.fields]
-        levers = self.view.levers
+        # A reform may switch a lever on, so only those of a section that nothing reads are folded away.
+        in_use = keys_of(*(s for s in sections if any(self.schema.is_read(key, self._chosen) for key in keys_of(s))))
+        levers = in_use if self.view.levers is None else set(in_use) & set(self.view.levers)
 
         def is_shown(field: Field) -> bool:
-            return levers is None or field.key in levers or field.key in changed
+            return field.key in levers or field.key in changed
 
         return [Line(DESCRIPTION), *_lines(sections, is_shown)] if sections else []
 
