@@ -8,6 +8,8 @@ import pytest
 import xlpension.functions as pen
 from tests.support.outside import reference
 from tests.support.tiny_fund import quantities
+from xlpension import catalog
+from xlpension.base.execution import Execution
 
 
 def rows(kind):
@@ -57,6 +59,16 @@ def test_the_published_rise_by_age():
         assets = (own + large) * (1 + given["adjustment"])
         capital = pen.conversion([paid, anchor], given["flat_rate"], assets, given["conversion_years"])[0, 0]
         assert 100 * (capital / own - 1) == pytest.approx(float(row.value), abs=row.tolerance), row.id
+
+
+def test_the_validation_has_the_published_figures_of_the_conversion():
+    table = catalog.validation("dutch-transition")(Execution(1))
+    assert set(table["status"]) == {"reproduced"}
+    published = {row.id: row for row in rows("published")}
+    for name, own in table.groupby(table["cell"].str[:3]):
+        assert own["published"].tolist() == pytest.approx(np.ravel(json.loads(published[name].value)))
+        assert set(own["tolerance"]) == {published[name].tolerance}
+    assert len(table) == 10 + 3 * 19
 
 
 def test_the_published_protection_return():

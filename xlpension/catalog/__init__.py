@@ -40,6 +40,7 @@ VALIDATIONS = {
     "buffer-policy": "xlpension.studies.buffer_fund.papers.published:validate_buffer_policy",
     "discounting": "xlpension.studies.buffer_fund.papers.published:validate_discounting",
     "db-vs-dc": "xlpension.studies.db_vs_dc.published:validate",
+    "dutch-transition": "xlpension.regimes.nl.transition.published:validate",
     "paygo": "xlpension.studies.paygo.published:validate",
     "supervisors": "xlpension.regimes.published:validate",
     "us-state-plan": "xlpension.studies.us_state_plan.published:validate",

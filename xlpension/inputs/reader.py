@@ -46,21 +46,7 @@ def read_inputs(
 ) -> Inputs[Any]:
     problems = Problems()
     base = Assumptions(_with_files_that_exist(AssumptionsSheet(book).entries(schema, overrides, problems), book))
-    warnings = []
-    defaulted = [
-        f"{key} = {schema.fields[key].show(entry.value)}"
-        for key, entry in base.entries.items()
-        if entry.source == "default" and entry.value is not None
-    ]
-    if defaulted:
-        warnings.append(
-            InputWarning(
-                Location(ASSUMPTIONS_SHEET),
-                f"The sheet Assumptions lacks these keys, so their defaults are used: {'; '.join(defaulted)}.",
-                "Add a row for any that you want to set.",
-            )
-        )
-
+    warnings: list[InputWarning] = []
     base_name = (base.entries["base_plan"].value if "base_plan" in base.entries else None) or "Base"
     plans = [Plan.on(base, base_name, "Base plan", {})]
     if any(field.per_plan for field in schema.fields.values()):
@@ -79,13 +65,26 @@ def read_inputs(
 
     title = cell_text(AssumptionsSheet(book).grid.cell(0, 0))
     inputs = Inputs(schema, tuple(plans), tables, (), book.name, book.folder, title)
-    inputs = replace(inputs, warnings=(*warnings, *hidden_warnings(book, inputs)))
+    inputs = replace(inputs, warnings=(*_defaults_used(inputs), *warnings, *hidden_warnings(book, inputs)))
     with pointing_to_hidden(book):
         try:
             apply_checks(inputs, checks, problems)
         except InputError as error:
             raise with_unread_columns_first(error, warnings) from None
     return inputs
+
+
+def _defaults_used(inputs: Inputs) -> list[InputWarning]:
+    """A key that the choices made do not read is not missed."""
+    defaulted = [
+        f"{key} = {inputs.schema.fields[key].show(entry.value)}"
+        for key, entry in inputs.base.entries.items()
+        if entry.source == "default" and entry.value is not None and inputs.is_read(key)
+    ]
+    cause = f"The sheet Assumptions lacks these keys, so their defaults are used: {'; '.join(defaulted)}."
+    return [InputWarning(Location(ASSUMPTIONS_SHEET), cause, "Add a row for any that you want to set.")] * bool(
+        defaulted
+    )
 
 
 def _with_files_that_exist(entries: Mapping[str, Entry], book: Book) -> dict[str, Entry]:

@@ -1,6 +1,7 @@
 """The inputs of an earlier run, from its workbook, its export or its results file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -74,7 +75,9 @@ def _from_results(study: Study, book: Book, used: Grid, stamp: dict[str, str]) -
         ),
     }
     inputs = read_book(study, Book.of(sheets, book.name, book.folder), overrides)
-    if inputs.digest() != stamp["SHA-256 of the inputs"]:
+    # The run's hash knows nothing of keys that later releases have added.
+    later = {key: replace(entry, value=None) for key, entry in inputs.base.entries.items() if key not in base}
+    if inputs.with_base(inputs.base.with_entries(later)).digest() != stamp["SHA-256 of the inputs"]:
         raise refuse(Location(used.name), "The inputs shown are not those of the run.", "Use its workbook or export.")
     return inputs
 

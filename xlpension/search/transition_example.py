@@ -14,7 +14,7 @@ _TABLES: dict[str, Sequence[Sequence[object]]] = {
         ("Chance of a fall", "fall_probability"),
     ],
     "sensitivities": [("reserve_target", "2%", "8%"), ("spread_years", 1, 5), ("market_assets", 2800, 3400)],
-    "goal_seek": [("lowest", "compensation", 0, 250, "Worst active cohort", "at least", gain) for gain in (0, 0.06)],
+    "goal_seek": [("lowest", "compensation", 0, 250, "Worst active cohort", "at least", gain) for gain in (0, 0.05)],
 }
 
 

@@ -1,6 +1,7 @@
 """The transition of the shipped Dutch fund: its conversion, effects, limits and refusals."""
 
 from copy import deepcopy
+from dataclasses import replace
 from datetime import date
 from functools import cache
 
@@ -11,17 +12,26 @@ import pytest
 
 from benchmarks import numpy_contract
 from tests.support.books import Draft
+from xlpension import catalog
+from xlpension.base.errors import Location
 from xlpension.base.execution import Execution
 from xlpension.catalog.running import input_warnings, study_named
 from xlpension.export.making import make_export
-from xlpension.framework.study import Reform
+from xlpension.framework.runner import complete_findings, read_book
+from xlpension.framework.study import Check, Findings, Reform
+from xlpension.framework.workbook_writer import assumptions_workbook
+from xlpension.inputs.reader import read_inputs
+from xlpension.inputs.schema import View
+from xlpension.inputs.workbook_file import workbook_from_bytes
 from xlpension.plan.own_plan import OwnPlan
 from xlpension.plan.tables import rows_of
 from xlpension.regimes.nl.transition import simulation
-from xlpension.regimes.nl.transition.assumptions import TRANSITION_KEYS
+from xlpension.regimes.nl.transition.assumptions import TRANSITION_KEYS, TRANSITION_SECTIONS
 from xlpension.regimes.nl.transition.design import designs_of
 from xlpension.regimes.nl.transition.measuring import measure_transition
+from xlpension.report.exhibits import Sheet
 from xlpension.scenarios.draws import PathBlock
+from xlpension.search.earlier_run import inputs_of_run
 from xlpension.transition.projection import ContractProjection, Payments
 
 SMALL = {"paths": 40, "years": 12, "other_funding_ratios": None}
@@ -310,3 +320,18 @@ def test_on_dnbs_sets_and_without_a_q_set(dnb_sets):
     assert "pension_expectations" in results.tables and "transition_effects" not in results.tables
     assert any("transition effects are missing" in warning for warning in results.warnings)
     assert results.workbook_bytes()
+
+
+def test_results_from_before_the_transition_had_keys_can_still_be_compared(tmp_path):
+    study = study_named("own-plan")
+    older = replace(
+        study.schema,
+        sections=tuple(each for each in study.schema.sections if each not in TRANSITION_SECTIONS),
+        view=View(),
+    )
+    content = replace(catalog.workbook("dutch-fund"), schema=older, reforms=())
+    book = workbook_from_bytes(assumptions_workbook(content), "old")
+    assert not [each for each in read_book(study, book, {}).warnings if "lacks" in each.cause]
+    inputs = read_inputs(book, older, (), {})
+    saved = complete_findings(inputs, Findings({}, [Sheet("Summary", "Summary", "", [])], [Check("A", "B", 0, 1)]), [])
+    assert inputs_of_run(study, saved.save(tmp_path / "old.xlsx"), Location("test")).base.market_assets == 3100

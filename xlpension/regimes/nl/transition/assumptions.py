@@ -12,10 +12,10 @@ NET_PROFIT, PERCENTILE_KEYS = "net_profit", ("p5", "p50", "p95")
 
 # fmt: off
 class _Measuring(Assumptions):
-    transition: bool = assumption("Move to a new Dutch contract", "flag", False,
+    transition: bool | None = assumption("Move to a new Dutch contract", "flag", None,
         "Converts the rights at the valuation date, and compares the new contract with the unchanged scheme by birth "
-        "year. Each column of Plans is then a design. The sheets Allocation rules, Compensation, Departures and "
-        "Accepted bands belong to it.")
+        "year. Each column of Plans is then a design. The sheets Allocation rules, Compensation scales, Capital "
+        "departures and Accepted bands belong to it. Blank is no.", optional=True)
     measuring_age: int | None = assumption("Pensions are measured at age", "integer", None,
         "For the pension expectations. Blank for the retirement age.", "years", 35, 100, optional=True)
     measuring_years: int = assumption("Pensioners' are measured after", "integer", 10,
@@ -35,7 +35,7 @@ class _Conversion(Assumptions):
         "Paid from the surplus to active members, in proportion to the scale. Blank for what the scale itself adds "
         "up to, or for none if that is blank too.", "money unit", 0, 1e15, optional=True)
     compensation_scale: str | None = assumption("Scale of compensation", "text", None,
-        "A name from the sheet Compensation, or 'neutral': what each age loses when the uniform accrual ends. An "
+        "A name from the sheet Compensation scales, or 'neutral': what each age loses when uniform accrual ends. An "
         "amount without a scale follows the neutral one.", optional=True)
     compensation_priority: float = assumption("Priority of compensation", "rate", 0.5,
         "Its share of a surplus that cannot fill both it and the reserve. 100% serves it first.", "", 0, 1)
@@ -47,7 +47,7 @@ class _Conversion(Assumptions):
     conversion_years: int = assumption("Spreading period of the standard method", "integer", 10,
         "Ten years in Regeling Pensioenwet 21; another needs a justification. 1 shares pro rata.", "years", 1, 100)
     departures: str | None = assumption("Departures from the method", "text", None,
-        "A name from the sheet Departures. Blank for none.", optional=True)
+        "A name from the sheet Capital departures. Blank for none.", optional=True)
 
 
 class _Contract(Assumptions):
@@ -113,7 +113,7 @@ ALLOCATION_RULES = TableSpec(
     required=False,
 )
 COMPENSATION = TableSpec(
-    "compensation_scales", "Compensation",
+    "compensation_scales", "Compensation scales",
     "Read if transition is yes. Scales for active members, as shares of a year's pay above the offset. A row holds up "
     "to the next, and younger ages get nothing. The one-off share is paid from the surplus; the extra rate is a "
     "contribution, for compensation_years.",
@@ -122,7 +122,7 @@ COMPENSATION = TableSpec(
     required=False,
 )
 DEPARTURES = TableSpec(
-    "departures", "Departures",
+    "departures", "Capital departures",
     "Read if transition is yes. Factors on the method's capitals, which are then scaled to the same total. A row holds "
     "up to the next of its status, and all others have 100%.",
     (_NAME, Field("status", "Status", "choice", choices=STATUSES), _FROM_AGE,

@@ -164,7 +164,7 @@ def transition_warnings(inputs: Inputs[TransitionAssumptions]) -> Iterator[Input
             given = (
                 plan.changes if plan.changes else {key for key in TRANSITION_KEYS if base[key] != fields[key].default}
             )
-            if changed := [key for key in TRANSITION_KEYS if key in given]:
+            if changed := [key for key in TRANSITION_KEYS if key in given and key != "transition"]:
                 cause = f"{', '.join(changed)} will have no effect until transition is yes."
                 yield InputWarning(plan.values.where(changed[0]), cause, "Enter yes there, or restore their defaults.")
         return

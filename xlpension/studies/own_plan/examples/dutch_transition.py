@@ -32,9 +32,7 @@ _TABLES: dict[str, Rows] = {
         *(("Usual", *row) for row in USUAL_ALLOCATION),
         *(("Leveraged", *row) for row in ((25, 1.5, 0.0), (45, 1.0, 0.25), (67, 0.35, 1.0))),
     ],
-    COMPENSATION.key: [
-        ("By age", age, share) for age, share in ((20, 0.05), (30, 0.2), (40, 0.35), (50, 0.35), (60, 0.15))
-    ],
+    COMPENSATION.key: [("By age", age, share) for age, share in ((20, 0.05), (30, 0.2), (40, 0.35), (60, 0.3))],
 }
 _STEP = Step(
     "Enter how the assets are converted and the rules of the new contract. Other designs are columns of Plans.",

@@ -93,7 +93,7 @@ def transition_methods(inputs: Inputs[TransitionAssumptions]) -> list[str]:
         "The new contract and the unchanged scheme run on the same paths. Net profit is measured on the risk-neutral "
         "ones, and pension expectations, the reserve and falls in pensions on the real-world ones. The sheet "
         "Transition rules lists each rule, and says whether it is verified, recalled or chosen.",
-    ] * inputs.base.transition
+    ] * bool(inputs.base.transition)
 
 
 def transition_limits(inputs: Inputs[TransitionAssumptions]) -> list[str]:
@@ -102,4 +102,4 @@ def transition_limits(inputs: Inputs[TransitionAssumptions]) -> list[str]:
         "figures.",
         "The new contracts have no longevity risk, no choice of a fixed pension and no existing DC capital. Partners' "
         "and disability pensions are paid from the group's capital, and not insured.",
-    ] * inputs.base.transition
+    ] * bool(inputs.base.transition)
