@@ -10,10 +10,12 @@ from tests.support.combinations.provisions import PROVISIONS, case_with
 from tests.support.outside import shared
 from tests.support.own_plans import CAREER_AVERAGE, VARIED, OwnPlan
 from xlpension.catalog.running import read_book
+from xlpension.catalog.sample_life import sample_life_of
 from xlpension.framework.workbook_writer import assumptions_workbook
 from xlpension.inputs.workbook_file import workbook_from_bytes
 from xlpension.plan import own_plan
 from xlpension.plan.pooled_cells import pooled_members
+from xlpension.plan.workings.member import Who
 from xlpension.valuation.rules import COST_METHODS
 
 RULES = {"amount": "MAX(accrued_pension, 30% * final_pay)"}, "50% * accrued_pension * early_factor", "MAX(account, pay)"
@@ -87,3 +89,14 @@ def test_a_provision_in_a_random_plan_against_the_plain_model_and_the_laws(seed,
     tables = case.workbook(laws.reforms(case)).run().tables
     gaps = [*agreement.gaps(case, tables), *laws.gaps(case, tables)]
     assert [str(gap) for gap in gaps if not gap.is_allowed] == [], str(case)
+
+
+@pytest.mark.parametrize("name", ["many benefits", "a DROP", "a reform to a cash balance", "a later reform"])
+def test_a_sample_life_follows_a_provision_to_the_engines_liability(name):
+    case = case_with(name, 1)
+    member = case.values["members"][1]
+    life = sample_life_of(
+        case.workbook({"Reform": case.reform}).inputs(), Who(age=member.age, service=member.service, plan="Reform")
+    )
+    figures = life.tables["sample_life"].set_index("measure")["value"]
+    assert figures["accrued_liability"] == pytest.approx(figures["engine_accrued_liability"])

@@ -67,7 +67,8 @@ class Attribution:
         # At a new cap only the other benefits are still earned.
         counted = np.maximum(shares.of_pension, shares.of_others)
         if tier.accrues_by_formula:
-            accrued, of_pay = careers.credit_by_formula()
+            accrued, on_later_pay, later_pay = careers.by_formula.from_retirement_age()
+            of_pay = ratio(on_later_pay, later_pay)
         else:
             accrued, of_pay = careers.pension(start_age), careers.rated(tier.pension_share, start_age)
         formula = (of_pay + _TRACE_OF_PAY * years) * counted
@@ -116,7 +117,9 @@ class Attribution:
         """Past service has what the formula gives for it, and future service what that leaves under the cap."""
         careers, cap, past = self.careers, self.careers.tier.pension_cap, self._past
         if careers.tier.accrues_by_formula:
-            whole, earned = careers.pension(careers.ages), careers.earned_by_formula(self._year)
+            served = careers.until(careers.service.astype(float), self._year)
+            by_keys = np.minimum(careers.past_service_share(careers.ages, self._year), cap)
+            whole, earned = careers.pension(careers.ages), careers.by_formula.earned(served, by_keys)
             own = (earned if self._service == "past" else whole - earned) + self._trace * self._share(self._trace)
             return ratio(own, whole + self._trace)
         old = past.careers if past and not past.careers.tier.career_average else careers

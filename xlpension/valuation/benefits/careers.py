@@ -4,22 +4,17 @@ Arrays have a row for each cell and a column for each age. A member has whole se
 that starts there has its pay at mid-year.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property, partial, reduce
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlpension.base.arrays import Flags, Floats, Integers
-from xlpension.base.errors import InputError, refuse
-from xlpension.valuation.formulas.arithmetic import Amount, plus
-from xlpension.valuation.formulas.benefit import Benefit
-from xlpension.valuation.formulas.formula import Formula, Known
+from xlpension.valuation.benefits.formula_values import FormulaValues
 from xlpension.valuation.lives import Deferral, Life
-from xlpension.valuation.rules import CAUSES, LAST_AGE, Rates, Tier
-
-_ROUNDING, _LARGEST = 1e-9, 1e30
+from xlpension.valuation.rules import CAUSES, Rates, Tier
 
 
 class Cells(NamedTuple):
@@ -208,7 +203,7 @@ class Careers:
         if self.tier.career_average:
             return self._career_pension
         if self.tier.accrues_by_formula:
-            return self._accrued(start_age).value / self.tier.wage_level
+            return self.by_formula.accrued(start_age).value / self.tier.wage_level
         return self.rated(self.tier.pension_share, start_age) * self._unless_frozen(self.average_pay)
 
     def _unless_frozen(self, pay: Floats) -> Floats:
@@ -337,156 +332,10 @@ class Careers:
     def _without_disability_cover(self) -> dict[str, Flags]:
         """These members are ordinary leavers."""
         lacking = {cause: self.service < terms.service for cause, terms in self.tier.disability.items()}
-        for cause in lacking if self.tier.formulas else ():
-            assert self.tier.formulas
-            lacking[cause] |= ~self._meets_any(self.tier.formulas.by_cause[cause], cause)
+        if formulas := self.tier.formulas:
+            for cause in lacking:
+                lacking[cause] |= ~self.by_formula.meets_any(formulas.by_cause[cause], cause)
         return lacking
-
-    # What formulas see. It is in true money, also for a later entrant.
-
-    @staticmethod
-    def knowing(known: Known, **given: Amount) -> Known:
-        return lambda name: given[name] if name in given else known(name)
-
-    def _known(self, start_age: Integers, frozen: bool = True) -> Known:
-        """A hard freeze holds the pay, unless it is not `frozen` for this benefit."""
-        tier, level = self.tier, self.tier.wage_level
-        formulas = tier.formulas
-        assert formulas
-
-        def pay(source: str, amounts: Floats) -> Amount:
-            return Amount.of(source, level * (self._unless_frozen(amounts) if frozen else amounts))
-
-        def accrued() -> Amount:
-            if tier.accrues_by_formula:
-                return self._accrued(start_age)
-            return Amount.of("accrued_pension" if tier.career_average else "final_pay", level * self.pension(start_age))
-
-        figures: dict[str, Callable[[], Any]] = {
-            "age": lambda: self.ages,
-            "service": lambda: self.service,
-            "projected_service": lambda: self.service + np.maximum(tier.retirement_age - self.ages, 0),
-            "start_age": lambda: start_age,
-            "deferred_age": lambda: self.on(tier.deferred_age),
-            "early_factor": lambda: (
-                self.retirement_factor if start_age is self.ages else tier.retirement_factor[start_age, self.service]
-            ),
-            "year": lambda: formulas.first_year + tier.elapsed + self.year,
-        }
-        amounts: dict[str, Callable[[], Amount]] = {
-            "pay": lambda: pay("pay", previous(self.capped_pay)),
-            "final_pay": lambda: pay("final_pay", self.average_pay),
-            "account": lambda: Amount.of("account", level * self.account),
-            "accrued_pension": accrued,
-            "balance": accrued,
-        }
-
-        @cache
-        def known(name: str) -> Amount:
-            if name in amounts:
-                return amounts[name]()
-            return Amount(np.asarray(figures[name]() if name in figures else formulas.keys[name], float))
-
-        return known
-
-    def _accrued(self, start_age: Integers, of_pay: Floats | None = None, **held: Amount) -> Amount:
-        """By the formulas for the accrued pension. They know the keys' as `accrued_pension`: this share `of_pay`."""
-        assert self.tier.formulas
-        known = self.knowing(self._known(start_age), **held)
-        of_pay = self.rated(self.tier.pension_share, start_age) if of_pay is None else of_pay
-        known = self.knowing(known, accrued_pension=Amount.of("final_pay", of_pay * known("final_pay").value))
-        served = (known("service").value > 0) & (self.service > 0)
-        rows = self.tier.formulas.accrued
-        return reduce(
-            plus, (self.figure(row.amount, known, self._meets(row, known, served, None), None) for row in rows)
-        )
-
-    def earned_by_formula(self, year: int) -> Floats:
-        """The pension, on leaving at each age, that the formulas give for the service until this year."""
-        service = Amount(np.minimum(self.service, self.cells.service[:, None] + year).astype(float))
-        of_pay = np.minimum(self.past_service_share(self.ages, year), self.tier.pension_cap)
-        return self._accrued(self.ages, of_pay, service=service).value / self.tier.wage_level
-
-    def credit_by_formula(self) -> tuple[Floats, Floats]:
-        """What the formulas give from the retirement age for service so far: on pay so far, and of the pay then."""
-        age = np.minimum(np.maximum(self.tier.retirement_age, self.cohort + 1), self.ages[-1])
-        known = self._known(age)
-
-        def then(*names: str) -> dict[str, Amount]:
-            figures = (np.broadcast_to(known(name).value, self.year.shape) for name in names)
-            held = (np.take_along_axis(each, age - self.ages[0], axis=1) for each in figures)
-            return dict(zip(names, map(Amount, held), strict=True))
-
-        held = then("age", "year", "pay", "final_pay")
-        on_pay_so_far = self._accrued(age, None, **then("age", "year")).value / self.tier.wage_level
-        return on_pay_so_far, ratio(self._accrued(age, None, **held).value, held["final_pay"].value)
-
-    def terms_of(self, row: Benefit, cause: str) -> tuple[Integers, Known, Flags]:
-        """The age at which a benefit starts, what its formulas see, and where its condition holds."""
-        frozen, start, served = cause in ("retirement", "termination", "drop"), self.ages, self.service > 0
-        if row.start:
-            known = self._known(self.ages, frozen)
-            start = np.maximum(self.whole(row.start, known, served, cause, highest=LAST_AGE), self.ages)
-        elif cause == "termination" and row.form != "lump_sum":
-            start = self.on(self.tier.deferred_age)
-        known = self._known(start, frozen)
-        return start, known, self._meets(row, known, served, cause)
-
-    def _meets(self, row: Benefit, known: Known, served: Flags, cause: str | None) -> Flags:
-        return self.figure(row.condition, known, served, cause, -np.inf).value != 0 if row.condition else served
-
-    def _meets_any(self, rows: Sequence[Benefit], cause: str) -> Flags:
-        if not all(row.condition for row in rows):
-            return self.joined
-        return reduce(np.logical_or, (self.terms_of(row, cause)[2] for row in rows), self.service == 0)
-
-    def require_a_benefit(self, rows: Sequence[Benefit], cause: str) -> None:
-        unpaid = ~self._meets_any(rows, cause) & (self.retirement_factor > 0)
-        if unpaid.any() and (unpaid := unpaid & self._may_leave(cause)).any():
-            remedy = "Say who may retire on the sheet Eligibility. If they get nothing, add a row with the amount 0."
-            raise self._fault(rows[-1].condition or rows[-1].amount, unpaid, "No row pays those who retire", remedy)
-
-    def money(self, formula: Formula, known: Known, needed: Flags, cause: str) -> Amount:
-        """In the wages of year 0."""
-        value, parts = self.figure(formula, known, needed, cause)
-        if (level := self.tier.wage_level) == 1:
-            return Amount(value, parts)
-        return Amount(value / level, {source: part / level for source, part in parts.items()})
-
-    def whole(
-        self, formula: Formula, known: Known, needed: Flags, cause: str, lowest: float = 0.0, highest: float = _LARGEST
-    ) -> Integers:
-        value = np.clip(self.figure(formula, known, needed, cause, lowest, highest).value, -LAST_AGE, LAST_AGE)
-        broken = np.abs(value - value.round()) > _ROUNDING
-        if broken.any() and (broken := broken & self._may_leave(cause)).any():
-            remedy = "Ages and years are whole: use ROUND(..., 0)."
-            raise self._fault(formula, broken, f"The formula gives {value[broken][0]:.6g}", remedy)
-        return value.round().astype(np.int64)
-
-    def figure(
-        self,
-        formula: Formula,
-        known: Known,
-        needed: Flags,
-        cause: str | None,
-        lowest: float = 0.0,
-        highest: float = _LARGEST,
-    ) -> Amount:
-        """0 where it is not needed. A value that does not fit is refused, if anyone may leave with it."""
-        value, parts = formula.evaluate(known)
-        fits = (value >= max(lowest, -_LARGEST) - _ROUNDING) & (value <= highest + _ROUNDING)
-        if (faulty := needed & ~fits).any() and (faulty := faulty & self._may_leave(cause)).any():
-            found = np.broadcast_to(value, faulty.shape)[faulty][0]
-            if not abs(found) < _LARGEST:
-                remedy = "Look for a division by zero, and guard it with IF."
-                raise self._fault(formula, faulty, "The formula gives no number", remedy)
-            remedy = (
-                f"Keep it at {lowest:g} or more with MAX." if found < lowest else f"Keep it at {highest:g} or less."
-            )
-            raise self._fault(formula, faulty, f"The formula gives {found:,.6g}", remedy)
-        kept = needed & fits
-        parts = {source: np.where(kept & np.isfinite(part), part, 0.0) for source, part in parts.items()}
-        return Amount(np.where(kept, np.maximum(value, lowest), 0.0), parts)
 
     def _may_leave(self, cause: str | None) -> Flags:
         early, late, _ = self._decrements
@@ -494,10 +343,15 @@ class Careers:
         chance = sum(early[each] + previous(late[each]) for each in causes)
         return np.greater(chance, 0) & (self.ages <= np.maximum(self.rates.last_age, self.cohort))
 
-    def _fault(self, formula: Formula, faulty: Flags, cause: str, remedy: str) -> InputError:
-        cell, column = np.argwhere(faulty)[0]
-        who = f"at age {self.ages[column]} with {self.service[cell, column]} years of service"
-        return refuse(formula.where, f"{cause} {who}.", remedy)
+    @cached_property
+    def by_formula(self) -> FormulaValues:
+        assert self.tier.formulas
+        places = self.ages, self.cohort, self.year, self.service
+        amounts = previous(self.capped_pay), self.average_pay, self.account, self.retirement_factor
+        of_keys = partial(self.rated, self.tier.pension_share), self.pension
+        return FormulaValues(
+            self.tier, self.tier.formulas, *places, *amounts, *of_keys, self._unless_frozen, self._may_leave
+        )
 
 
 def _own_rate(careers: Careers, cause: str) -> Floats:

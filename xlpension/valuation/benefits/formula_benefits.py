@@ -8,6 +8,7 @@ import numpy as np
 from xlpension.base.arrays import Flags, Floats, Integers
 from xlpension.valuation.benefits.careers import Careers, Shares, ratio
 from xlpension.valuation.benefits.forms import CERTAIN, from_age, paid_at, until_age
+from xlpension.valuation.benefits.formula_values import knowing
 from xlpension.valuation.formulas.arithmetic import Amount, lesser, minus, times, where
 from xlpension.valuation.formulas.benefit import Benefit
 from xlpension.valuation.formulas.formula import ON_PAY, Formula, Known
@@ -40,22 +41,21 @@ class _Award(NamedTuple):
 
 class FormulaBenefits:
     def __init__(self, careers: Careers, lives: Lives, prices: Prices, colas: Colas) -> None:
-        assert careers.tier.formulas
-        self._careers, self._tier, self._formulas = careers, careers.tier, careers.tier.formulas
+        self._careers, self._tier, self._values = careers, careers.tier, careers.by_formula
         self._lives, self._prices, self._colas = lives, prices, colas
 
     def streams(self, cause: str, shares: Shares) -> Iterator[Stream]:
         """Per member who leaves."""
-        if cause == "death" and (duty := self._formulas.duty_shares.get("death")):
+        if cause == "death" and (duty := self._values.formulas.duty_shares.get("death")):
             for kind, share in (("death", 1 - duty), ("duty_death", duty)):
                 yield from (stream.times(share) for stream in self._of_rows(kind, cause, shares))
         else:
             yield from self._of_rows("retirement" if cause == "drop" else cause, cause, shares)
 
     def _of_rows(self, kind: str, cause: str, shares: Shares) -> Iterator[Stream]:
-        rows = self._formulas.by_cause[kind]
+        rows = self._values.formulas.by_cause[kind]
         if kind == "retirement" and rows:
-            self._careers.require_a_benefit(rows, cause)
+            self._values.require_a_benefit(rows, cause)
         awards = [self._award(row, cause, shares) for row in rows]
         uncovered: Any = 1.0  # the lump sum at a pensioner's death comes once
         for award, taken in zip(awards, self._taken(awards), strict=True):
@@ -78,9 +78,9 @@ class FormulaBenefits:
 
     def _award(self, row: Benefit, cause: str, shares: Shares) -> _Award:
         careers, couple = self._careers, self._couple(row, cause)
-        start, known, applies = careers.terms_of(row, cause)
-        amount = careers.money(row.amount, known, applies, cause)
-        share = careers.figure(row.share, known, applies, cause, highest=1.0).value if row.share else 1.0
+        start, known, applies = self._values.terms_of(row, cause)
+        amount = self._values.money(row.amount, known, applies, cause)
+        share = self._values.figure(row.share, known, applies, cause, highest=1.0).value if row.share else 1.0
         when = careers.deferral(start)
         if row.growth is not None:
             when = when._replace(indexed=False, growth=row.growth)
@@ -90,7 +90,7 @@ class FormulaBenefits:
         if row.form == "lump_sum":
             streams = self._priced([self._lump_sum(couple, when)], amount, counted)
             return _Award(row, streams, share * (amount.value > 0), couple, when)
-        years = careers.whole(row.years, known, applies, cause, lowest=-np.inf) if row.years else 0
+        years = self._values.whole(row.years, known, applies, cause, lowest=-np.inf) if row.years else 0
         end = start + np.clip(years, 0, SPAN)
         streams = []
         for part, colas in self._by_cola(row, amount):
@@ -102,8 +102,8 @@ class FormulaBenefits:
                 streams += self._priced(unit, part, counted * weight)
         if row.survivor:
             true_amount = times(amount, Amount(self._tier.wage_level))
-            known = careers.knowing(known, amount=true_amount)
-            left = careers.money(row.survivor, known, applies, cause)
+            known = knowing(known, amount=true_amount)
+            left = self._values.money(row.survivor, known, applies, cause)
             # What rests on the member's pension is split between past and future service as that is.
             if "amount" not in row.survivor.names:
                 counted = self._counted(row.survivor, known, left, shares) * share
@@ -130,7 +130,7 @@ class FormulaBenefits:
         of_pension: Any = 0.0
         if formula.names & {"accrued_pension", "balance"}:
             others = dict.fromkeys(set(ON_PAY) - {"accrued_pension", "balance"}, Amount(0.0))
-            alone = np.nan_to_num(formula.evaluate(self._careers.knowing(known, **others)).value)
+            alone = np.nan_to_num(formula.evaluate(knowing(known, **others)).value)
             of_pension = np.clip(ratio(alone / self._tier.wage_level, amount.value), 0.0, 1 - of_account)
         rest = 1 - of_pension - of_account
         return of_pension * shares.of_pension + of_account * shares.of_account + rest * shares.of_others

@@ -20,10 +20,7 @@ _TOKENS = {
     separator: re.compile(rf"(?P<number>{_NUMBER.format(mark)})|(?P<name>{NAME})|(?P<sign><=|>=|<>|\S)")
     for separator, mark in ((",", r"\."), (";", "[.,]"))
 }
-_THOUSANDS = {
-    separator: re.compile(rf"(?<![\w.])[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}(?![0-9%])")
-    for separator, mark in ((",", ","), (";", "[.,]"))
-}
+_THOUSANDS = r"(?<![\w.])[1-9][0-9]{{0,2}}{}(?![0-9%])"
 _LOOK_UPS = ("LOOKUP", "VLOOKUP", "HLOOKUP", "XLOOKUP", "INDEX", "MATCH")
 _REMEDIES = {
     "&": "Join conditions with AND(..., ...).",
@@ -59,7 +56,9 @@ class _Parser:
         self._level = 0
 
     def formula(self) -> Formula:
-        if grouped := _THOUSANDS[self._separator].search(self._text):
+        # 12,500 is two arguments only to one who puts no space after any comma. 12,000 never is.
+        group = "[.,][0-9]{3}" if self._separator == ";" else ",[0-9]{3}" if ", " in self._text else ",0[0-9]{2}"
+        if grouped := re.search(_THOUSANDS.format(group), self._text):
             remedy = (
                 "Leave out marks between thousands, put a space between arguments, and give a decimal a fourth digit."
             )
