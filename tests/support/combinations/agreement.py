@@ -156,7 +156,7 @@ def _approximations_on_path(fund, outlooks):
     if any(map(fund.choices_move, outlooks)):
         yield CHOICE
     lagging = any(each.threshold_growth != plan.before.wage_growth for each in rules if each.pay_cap or each.pay_offset)
-    hires = plan.entrants != "closed" or plan.reform_year
+    hires = any(member.joins is not None for member in fund.members)
     has_money = any(each.benefit_set or each.cola_on_first for each in rules)
     if hires and (plan.improvement or any(each.death_lump_sum for each in rules)):
         yield ENTRANTS

@@ -10,10 +10,13 @@ def workforce(plan, path):
     staff = [(member, Prospects(plan, member, known)) for member in plan.members]
     payroll = sum(m.count * Prospects(plan.before, m, Known()).career.pay[m.service] for m in plan.members)
     heads = sum(member.count for member in plan.members)
-    for year in range(plan.reform_year if plan.entrants == "closed" else plan.years + 1):
+    mode, years = plan.entrants, plan.years + 1
+    if mode == "closed":  # a reform may close it later
+        mode, years = plan.before.entrants, plan.reform_year * (plan.before.entrants != "closed")
+    for year in range(years):
         entrant = plan.entrant._replace(joins=year)
         new = Prospects(plan, entrant, known)
-        if (plan.before if plan.entrants == "closed" else plan).entrants == "payroll":
+        if mode == "payroll":
             count = (payroll - sum(member.count * each.pay(year) for member, each in staff)) / new.pay(year)
         else:
             count = heads - sum(m.count * each.active.get(year - each.career.entry_year, 0.0) for m, each in staff)
