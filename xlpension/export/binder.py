@@ -67,7 +67,9 @@ class Binder:
         """A hidden sheet is left out when the workbook is printed."""
         for sheet in sheets:
             self.add([sheet])
-            self.workbook.get_worksheet_by_name(sheet.name).hide()
+            worksheet = self.workbook.get_worksheet_by_name(sheet.name)
+            worksheet.hide()
+            worksheet.print_area_range = ""  # with one, LibreOffice would print it all the same
 
     @property
     def pages(self) -> dict[str, int]:
