@@ -188,6 +188,44 @@ def test_time_alone_changes_no_rule_or_assumption():
     assert [lines["plan_change"], lines["assumptions"], lines["methods"]] == [0, 0, 0]
 
 
+DESIGNS = {
+    "hybrid": ({"employer_dc_rate": 0.04}, {}, 1.02),
+    "cash balance": ({"formula": "cash_balance", "pay_credit": 0.1, "interest_credit": 0.04}, {}, 1.02),
+    "drop": ({"drop_years": 3, "drop_entry": [{"age": "60+", "rate": 0.3}]}, {}, 1.02),
+    "formulas": (
+        {
+            "benefits": [
+                {"cause": "retirement", "amount": "MAX(2% * final_pay, 900) * service", "form": "certain", "years": 10}
+            ]
+        },
+        {},
+        1.02,
+    ),
+    "suspension": ({"cola_suspended_years": 2}, {"cola_suspended_years": 1}, 1.0),
+    "known rises": ({"pay_rises": [{"year": 2026, "rise": 0.03}, {"year": 2027, "rise": 0.07}]}, {}, 1.02),
+}
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_members_who_stay_as_assumed_show_no_other_source_under_any_design(design):
+    last, this, cola = DESIGNS[design]
+    pensions = (
+        member("pensioner", "retired", 71, amount=20_000 * cola),
+        member("widow", "survivor", 76, amount=8_000 * cola),
+    )
+    results = analysed(*pensions, last=last | {"survivor_share": 0.0}, **this)
+    found = amounts(results, "experience_by_source") | amounts(results)
+    assert [found[key] for key in ("pay", "cola", "data", "new_entrants", "plan_change")] == pytest.approx(
+        [0] * 5, abs=1e-4
+    )
+
+
+def test_pensions_under_a_limit_on_the_cola_add_up_to_their_cells():
+    last, this = ([member(str(n), "retired", age, amount=9_000 + 400 * n) for n in range(30)] for age in (70, 71))
+    results = explained(small_plan(last, cola_on_first=12_000), a_year_later(this, cola_on_first=12_000))
+    assert sum(amounts(results, "experience_by_source").values()) == pytest.approx(amounts(results)["experience"])
+
+
 def test_the_status_matrix_and_the_exits():
     closing = [row for name, row in STAYING.items() if name not in ("young", "senior", "widow")]
     results = explained(

@@ -1,6 +1,7 @@
 """Rolling a workbook forward."""
 
 import shutil
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -10,12 +11,13 @@ import pytest
 import xlpension
 from tests.support.books import Draft
 from tests.support.outside import ROOT
-from tests.support.two_years import NEXT, a_year_later, amounts, book_of, explained, member, rolled, small_plan
+from tests.support.two_years import NEXT, amounts, book_of, explained, member, rolled, small_plan
 from xlpension.base.errors import InputError
 from xlpension.catalog.running import input_warnings, read_book, study_named
 from xlpension.cli import main
 from xlpension.inputs.workbook_file import open_workbook
 from xlpension.next_year.opening import Opening
+from xlpension.next_year.restating import restated
 from xlpension.next_year.rolling import roll
 
 MEMBERS = [
@@ -56,6 +58,7 @@ POLICIES = {
         "smoothing": "offset",
         "deferred_gains": [(50_000, 2), (-90_000, 4)],
     },
+    "a hybrid with a suspended COLA": {"employer_dc_rate": 0.04, "cola_suspended_years": 3},
     "closed career average": {
         "entrants": "closed",
         "formula": "career_average",
@@ -162,11 +165,15 @@ def test_new_members_keep_last_years_calibration(tmp_path):
 
 def test_an_estimate_says_so_until_its_members_and_results_are_replaced():
     last = small_plan(MEMBERS)
-    book = book_of(rolled(last))
+    book = book_of(estimate := rolled(last))
     assert "This is an estimate" in input_warnings(read_book(book, {}))[0].cause
     assert "still those that roll estimated" in input_warnings(read_book(book, {"estimated_years": 0}))[0].cause
-    pasted = a_year_later(MEMBERS[1:], estimated_years=1)
-    assert "marked as an estimate" in refusal(explained, last, pasted) and "marked as" in refusal(rolled, last, pasted)
+    assert "is an estimate" in refusal(rolled, last, estimate)
+    older = [row | {"age": row["age"] + 1} for row in MEMBERS]
+    pasted = replace(estimate, inputs=restated(estimate.inputs, {}, {"census": older}))
+    stale, finished = explained(last, pasted), rolled(last, pasted)
+    assert "taken as real" in stale.warnings[0] and any("results are an estimate" in each for each in stale.warnings)
+    assert not finished.is_estimate and not len(finished.inputs.table("official_results"))
 
 
 def test_a_workbook_of_format_1_is_rolled_and_nothing_is_lost_in_silence(tmp_path, capsys):

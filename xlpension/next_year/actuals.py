@@ -170,6 +170,10 @@ class ActualYear:
                 f"These figures of the year were not given, and are as assumed: {', '.join(assumed)}.",
                 f"Enter them in a row for {self.opening.year_end}, or with --set.",
             )
+        plan, flows = self.opening.plan, self.given.keys() & {"benefits", "contributions", *_ASSUMED[:2]}
+        if flows and any(tier.saves for tier in plan.valuer.all_tiers(plan.basis(plan.plans[0]).design)):
+            cause = "The plan has defined contributions, which count among both the contributions and the benefits."
+            yield InputWarning(self.given[min(flows)].location, cause, "Check that your figures include them in both.")
         for key, expected in self.assumed.items():
             if (typed := self.typed(key)) and expected > 0 and not 1 / _FAR < typed / expected < _FAR:
                 cause = f"This is {typed:,.6g}, and the valuation expected {expected:,.6g}."

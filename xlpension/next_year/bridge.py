@@ -25,12 +25,12 @@ from xlpension.search.comparison import differs, table_in_words
 Valued = OwnPlan[HistoryAssumptions]
 
 # These stand among the benefit rules, but say what is expected rather than what is promised.
-_ASSUMED_RULES = ("assumed_cola", "threshold_growth", "threshold_wage_share", "assumed_interest_credit", "cola_bank")
+_ASSUMED_RULES = ("assumed_cola", "threshold_growth", "threshold_wage_share", "assumed_interest_credit")
 _READING = ("pay_is_for", "grid_pay", "age_basis", "service_basis")
-_THRESHOLDS, _SUSPENDED = ("pay_offset", "pay_cap"), "cola_suspended_years"
+_THRESHOLDS = ("pay_offset", "pay_cap")
 _SMOOTHING_KEYS = tuple(field.key for field in SMOOTHING_SECTION.fields)
 METHOD_KEYS = ("cost_method", "attribution", "calibration")
-RULE_KEYS = tuple(key for key in keys.BENEFIT_KEYS if key not in _ASSUMED_RULES)
+RULE_KEYS = tuple(key for key in keys.BENEFIT_KEYS if key not in (*_ASSUMED_RULES, "cola_bank"))  # a bank is a balance
 ASSUMPTION_KEYS = (
     *_ASSUMED_RULES,
     *(
@@ -47,18 +47,19 @@ RATE_SHEETS = tuple(spec.key for spec in RATE_TABLES)
 
 
 def a_year_on(inputs: PlanInputs) -> tuple[dict[str, Any], dict[str, Records]]:
-    """The values and tables that time alone changes: an offset and a cap grow, and a COLA's suspension runs off."""
+    """The values and tables that time alone changes: an offset and a cap on pay grow, and a suspension shortens."""
     base, tiers = inputs.base, list(inputs.table("tiers").records())
-    values = {key: base[key] * (1 + base.threshold_growth) for key in _THRESHOLDS if base[key]}
-    values |= {_SUSPENDED: base[_SUSPENDED] - 1} if base[_SUSPENDED] else {}
-    grown = []
+
+    def aged(rules: Mapping[str, Any], growth: float) -> dict[str, Any]:
+        grown = {key: rules[key] * (1 + growth) for key in _THRESHOLDS if rules[key]}
+        return grown | {key: rules[key] - 1 for key in ("cola_suspended_years",) if rules[key]}
+
+    later = []
     for tier in tiers:
         own = tier["threshold_growth"] is not None
-        growth = tier["threshold_growth"] if own else base.threshold_growth
-        levels = {key: base[key] if tier[key] is None and own else tier[key] for key in _THRESHOLDS}
-        left = {_SUSPENDED: tier[_SUSPENDED] - 1} if tier[_SUSPENDED] else {}
-        grown.append(tier | left | {key: level * (1 + growth) for key, level in levels.items() if level})
-    return values, {"tiers": grown} if grown != tiers else {}
+        inherited = {key: base[key] for key in _THRESHOLDS if own and tier[key] is None}
+        later.append(tier | aged(tier | inherited, tier["threshold_growth"] if own else base.threshold_growth))
+    return aged(base, base.threshold_growth), {"tiers": later} if later != tiers else {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +155,7 @@ class Bridge:
         def known(row: Mapping[str, Any], year: int) -> bool:
             return all(plain(row[column]) in ("", ALL, *names[year]) for column, names in named.items())
 
-        if key == "early_factors":  # a new tier may name a new table
+        if key in ("early_factors", "benefit_tables"):  # a new tier may name a new table
             names = set(map(plain, old["table"]))
             return [*old.records(), *(row for row in new.records() if plain(row["table"]) not in names)]
         if all(before == now for before, now in named.values()):

@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from xlpension.base.errors import refuse
+import numpy as np
+
+from xlpension.base.errors import InputWarning, refuse
 from xlpension.inputs.cells import Cell, Grid
 from xlpension.inputs.layouts.pasted_grid import read_pasted_grids
 from xlpension.inputs.tables import InputTable
 from xlpension.next_year.actuals import ActualYear
 from xlpension.next_year.official import Rows, payroll_surprise
+from xlpension.next_year.opening import Opening
 from xlpension.next_year.restating import PlanInputs, restated
 from xlpension.plan.own_plan import OwnPlan
-from xlpension.plan.years import years_later
+from xlpension.plan.years import has_estimated_results, years_later
 
 _PAY = {
     "actives": ("average_pay", "total_pay", "accrued_pension"),
@@ -22,12 +25,12 @@ _PAY = {
 }
 _PENSIONS = {
     "pensioners": ("total_pension", "average_pension"),
-    "inactives": ("total_pension", "average_pension", "liability", "account"),
     "groups": ("pension_total",),
     "given_cash_flows": ("inactive_benefits",),
-    "census": ("pension", "account"),
 }
+_INACTIVE = {"inactives": ("total_pension", "average_pension", "liability", "account"), "census": ("account",)}
 _FIRST_CALENDAR_YEAR = 1000
+_ALIKE = 1.001  # scaled amounts may have been rounded
 
 
 def with_scaled_members(year: ActualYear, aged: PlanInputs) -> PlanInputs:
@@ -40,19 +43,25 @@ def with_scaled_members(year: ActualYear, aged: PlanInputs) -> PlanInputs:
     (before, after), wanted = outlook["benefits"][:2], outlook["payroll"][1] * payroll_surprise(year)
     pensions = after / before * paid / before if min(before, after, paid) > 0 else 1.0
     pay = wanted / outlook["payroll"][0] if min(wanted, outlook["payroll"][0]) > 0 else 1.0
-    scaled = _scaled(aged, pay, pensions)
+    inactive = year.funding.expected_liability / year.funding.opening.liability
+    scaled = _scaled(aged, pay, pensions, inactive)
     # Members who have moved to other tiers or ages leave at other rates.
     payroll = OwnPlan(scaled).valuation(calibrated=False).yearly(0)["payroll"][0]
     is_off = min(payroll, wanted) > 0 and abs(payroll / wanted - 1) > 1e-12
-    return _scaled(aged, pay * wanted / payroll, pensions) if is_off else scaled
+    return _scaled(aged, pay * wanted / payroll, pensions, inactive) if is_off else scaled
 
 
-def _scaled(inputs: PlanInputs, pay: float, pensions: float) -> PlanInputs:
+def _scaled(inputs: PlanInputs, pay: float, pensions: float, inactive: float) -> PlanInputs:
     tables = {"active_grid": _scaled_grid(inputs.table("active_grid"), pay)}
-    for key in {**_PAY, **_PENSIONS}:
+    for key in {**_PAY, **_PENSIONS, **_INACTIVE}:
         factors = dict.fromkeys(_PAY.get(key, ()), pay) | dict.fromkeys(_PENSIONS.get(key, ()), pensions)
+        factors |= dict.fromkeys(_INACTIVE.get(key, ()), inactive)
         table = inputs.table(key)
         columns = {name: [each and float(each * factor) for each in table[name]] for name, factor in factors.items()}
+        if key == "census":
+            by_status = {"active": pay, "deferred": inactive}
+            rows = zip(table["pension"], table["status"], strict=True)
+            columns["pension"] = [each and float(each * by_status.get(status, pensions)) for each, status in rows]
         if key == "given_cash_flows":
             columns |= {name: list(map(_next_calendar_year, table[name])) for name in ("year", "birth_year")}
         tables[key] = replace(table, columns=table.columns | columns, grid=Grid(table.spec.sheet, []))
@@ -74,6 +83,28 @@ def _scaled_grid(table: InputTable, factor: float) -> InputTable:
         with_count = isinstance(typed, str) and len(typed.strip().splitlines()) == 2
         rows[row][column] = f"{str(typed).strip().splitlines()[0]}\n{pay:.0f}" if with_count else pay
     return replace(table, grid=replace(table.grid, name=table.spec.sheet, rows=rows))
+
+
+def is_still_estimate(opening: Opening, this: PlanInputs) -> bool:
+    """False once a workbook that roll estimated has been given other members or results."""
+    before, now = opening.plan.valuer.members.frame, OwnPlan.of(this).valuer.members.frame
+    if (
+        not this.base.estimated_years
+        or not has_estimated_results(this)
+        or list(before["status"]) != list(now["status"])
+    ):
+        return False
+    census = (inputs.table("census") for inputs in (opening.inputs, this))
+    if len({(*table["id"], *table["age"], *table["service"]) for table in census}) > 1:
+        return False
+    totals = (frame.groupby("status")["members"].sum().to_numpy(float) for frame in (before, now))
+    rises = ((now[key] / before[key]).astype(float).groupby(now["status"]) for key in ("pay", "pension"))
+    return np.allclose(*totals) and not any((each.max() / each.min() > _ALIKE).any() for each in rises)
+
+
+def no_longer_estimated(this: PlanInputs) -> tuple[PlanInputs, InputWarning]:
+    cause = f"{this.workbook} is marked as an estimate, but its members or results are new, and are taken as real."
+    return restated(this, {"estimated_years": 0}), InputWarning(this.base.where("estimated_years"), cause, "Enter 0.")
 
 
 def projected_years(year: ActualYear, today: Mapping[str, Any], is_unchanged: bool) -> Rows:

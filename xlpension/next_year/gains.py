@@ -7,12 +7,13 @@ from functools import cached_property
 import pandas as pd
 
 from xlpension.actuarial.unfunded_change import Liabilities
-from xlpension.base.errors import InputWarning, Problems, refuse
+from xlpension.base.errors import InputWarning, Problems
 from xlpension.framework.runner import complete_findings, input_warnings
 from xlpension.framework.study import Check, Findings, Study
 from xlpension.inputs.cells import Book
 from xlpension.next_year.actuals import ActualYear, given_figures, split_settings
 from xlpension.next_year.bridge import Bridge
+from xlpension.next_year.estimate import is_still_estimate, no_longer_estimated
 from xlpension.next_year.experience.sources import Experience, experience_by_source, why_not_by_source
 from xlpension.next_year.official import estimated_results
 from xlpension.next_year.opening import Opening
@@ -36,11 +37,16 @@ def gains(study: Study, last_book: Book, this_book: Book, settings: Mapping[str,
     problems.raise_if_any()
     (_, last), (_, this) = read_year(study, last_book), read_year(study, this_book)
     require_a_year_apart(last, this)
-    opening = Opening(last)
+    opening, warnings = Opening(last), []
+    if this.base.estimated_years and not is_still_estimate(opening, this):
+        this, warning = no_longer_estimated(this)
+        warnings.append(warning)
     year = ActualYear(opening, given_figures(opening, this, figures), this.base, this.base.entries["market_assets"])
     analysis = _Analysis(year, Opening(this))
     tables = analysis.tables()
-    findings = Findings(tables, gains_sheets(last, this, tables), list(analysis.checks()), list(analysis.warnings()))
+    findings = Findings(
+        tables, gains_sheets(last, this, tables), list(analysis.checks()), [*warnings, *analysis.warnings()]
+    )
     return complete_findings(this, findings, input_warnings(study, this))
 
 
@@ -54,7 +60,6 @@ class _Analysis:
         opening, this = self.year.opening, self.closing.inputs
         if not this.base.estimated_years:
             return Bridge(opening, this)
-        _require_same_members(opening, self.closing)
         with in_workbook(this.workbook):
             return Bridge(opening, this, estimated_results(self.year, Bridge(opening, this).as_before.inputs))
 
@@ -156,17 +161,3 @@ class _Analysis:
                 f"{gap:+,.2f}, which shows under methods.",
                 "Check that the sheet is for this year's members, rules and assumptions.",
             )
-
-
-def _require_same_members(opening: Opening, closing: Opening) -> None:
-    before, now = (
-        at.plan.valuer.members.frame.groupby("status")["members"].sum().round(6) for at in (opening, closing)
-    )
-    rows = (
-        list(zip(at.inputs.table("census")["id"], at.inputs.table("census")["age"], strict=True))
-        for at in (opening, closing)
-    )
-    if not before.equals(now) or next(rows) != next(rows):
-        cause = f"{closing.inputs.workbook} is marked as an estimate, but its members are not those of last year."
-        remedy = "Enter 0, and replace or clear its sheet Official results."
-        raise refuse(closing.values.where("estimated_years"), cause, remedy)

@@ -9,6 +9,7 @@ from xlpension.next_year.restating import PlanInputs, restated
 from xlpension.plan.own_plan import OwnPlan
 from xlpension.plan.years import OFFICIAL_LIABILITIES
 from xlpension.valuation.calibration import Figures, model_figures
+from xlpension.valuation.ledger import SAVINGS
 
 Rows = list[dict[str, Any]]
 _PLAUSIBLE = (0.5, 2.0)  # a year's growth in the liability for pensions in payment
@@ -30,6 +31,16 @@ def own_results(plan: Valued, like: PlanInputs) -> Rows:
     return rows
 
 
+def defined_contributions(plan: Valued) -> float:
+    """Of the coming year. They pass through the fund, as a normal cost and a benefit at once."""
+    valuation = plan.valuation()
+    parts = [
+        *((part, 1.0) for part in valuation.current),
+        *((part, joining[0]) for part, joining in valuation.entrants(0)),
+    ]
+    return float(sum(part.totals["normal_cost"][0] * count for part, count in parts if part.block.status == SAVINGS))
+
+
 def payroll_surprise(year: ActualYear) -> float:
     """The year's payroll over the expected one."""
     return year.figures["payroll"] / year.assumed["payroll"] if year.assumed["payroll"] else 1.0
@@ -42,6 +53,7 @@ def estimated_results(year: ActualYear, members: PlanInputs) -> Rows:
     rows = _scaled(rows, _growth_by_status(year, rows))
     trial = OwnPlan(restated(members, {"calibration": calibration_of(opening.inputs)}, {"official_results": rows}))
     cost, wanted = trial.valuation().yearly(0)["normal_cost"][0], outlook["normal_cost"][1] * payroll_surprise(year)
+    cost, wanted = (each - defined_contributions(trial) for each in (cost, wanted))  # these are never calibrated
     return _scaled(rows, {"normal_cost_rate": wanted / cost}) if cost > 0 and wanted > 0 else rows
 
 

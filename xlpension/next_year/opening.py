@@ -33,9 +33,6 @@ def require_fixed_rate(inputs: PlanInputs) -> None:
     if base.restoration != "none":
         cause = "A rule that steers indexation and cuts pensions cannot be carried to the next year."
         problems.add(base.where("restoration"), cause, "Enter none, or use compare to explain the change.")
-    if base.employer_dc_rate is not None or any(inputs.table("tiers")["employer_dc_rate"]):
-        cause = "A year's actual figures are those of the pension fund, and this plan holds defined contributions too."
-        problems.add(base.where("employer_dc_rate"), cause, "Leave them out of the base plan.")
     problems.raise_if_any()
 
 

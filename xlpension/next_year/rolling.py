@@ -19,7 +19,7 @@ from xlpension.inputs.reader import apply_checks, table_of
 from xlpension.next_year.accounting import rolled_history
 from xlpension.next_year.actuals import ActualYear, given_figures, split_settings
 from xlpension.next_year.bridge import Bridge, a_year_on
-from xlpension.next_year.estimate import projected_years, with_scaled_members
+from xlpension.next_year.estimate import is_still_estimate, projected_years, with_scaled_members
 from xlpension.next_year.funding import rolled_assets, rolled_counters, rolled_layers
 from xlpension.next_year.official import calibration_of, estimated_results, own_results
 from xlpension.next_year.opening import Opening
@@ -27,6 +27,7 @@ from xlpension.next_year.reading import checked, in_workbook, read_year, require
 from xlpension.next_year.restating import PlanInputs, restated
 from xlpension.next_year.sheets import roll_sheet
 from xlpension.next_year.writing import left_behind, next_workbook
+from xlpension.plan.input_checks import check_plan
 from xlpension.plan.tables import MEMBER_TABLES
 from xlpension.plan.years import (
     ACTUAL_YEARS,
@@ -86,7 +87,7 @@ def roll(study: Study, book: Book, settings: Mapping[str, object], this_book: Bo
     opening, warnings = Opening(last), list[InputWarning]()
     _require_settable(changes)
     if this:
-        _require_new_members(last, this)
+        this = _with_new_members(opening, this)
     known = this.base.entries["market_assets"] if this and not figures.keys() & set(INCOME_KEYS) else None
     conventions = (this or last).base.with_entries(changes)
     year = ActualYear(opening, given_figures(opening, this, figures), conventions, known)
@@ -109,7 +110,7 @@ def roll(study: Study, book: Book, settings: Mapping[str, object], this_book: Bo
     rolled = _with_history(year, bridge, rolled, warnings)
     rolled = replace(rolled, plans=whole.plans).with_base(rolled.base)
     warnings += [*_warnings(year, rolled), *bridge.warnings(), *left_behind(this_book or book, whole)]
-    warnings += _faults_of_reforms(study, rolled) if len(whole.plans) > 1 else ()
+    warnings += _faults_of_reforms(rolled) if len(whole.plans) > 1 else ()
     said = list(dict.fromkeys(map(str, warnings)))
     return Rolled(_tables(year, closing, rolled), said, bool(rolled.base.estimated_years), rolled, last)
 
@@ -121,12 +122,13 @@ def _require_settable(changes: Mapping[str, Entry]) -> None:
     problems.raise_if_any()
 
 
-def _require_new_members(last: PlanInputs, this: PlanInputs) -> None:
-    require_a_year_apart(last, this)
-    if this.base.estimated_years:
-        cause = f"{this.workbook} is marked as an estimate, so it has no new members to give."
-        remedy = "Enter 0 once it has them. To change an estimate's assumptions, roll with --set instead."
+def _with_new_members(opening: Opening, this: PlanInputs) -> PlanInputs:
+    require_a_year_apart(opening.inputs, this)
+    if is_still_estimate(opening, this):
+        cause = f"{this.workbook} is an estimate, so it has no new members to give."
+        remedy = "Enter them in it. To change an estimate's assumptions, roll with --set instead."
         raise refuse(this.base.where("estimated_years"), cause, remedy)
+    return restated(this, {"estimated_years": 0})
 
 
 def _members_and_basis(
@@ -229,8 +231,13 @@ def _checks(closing: Opening, lines: Mapping[str, float], unfunded: float) -> It
 def _warnings(year: ActualYear, rolled: PlanInputs) -> Iterator[InputWarning]:
     base = rolled.base
     yield from year.warnings()
-    if any(bank is not None for bank in rolled.chosen("cola_bank")):
-        yield InputWarning(base.where("cola_bank"), "The COLA bank is carried as it was.", "Enter what it holds now.")
+    if base.cola_bank is not None or any(bank is not None for bank in rolled.table("tiers")["cola_bank"]):
+        cause = "The COLA bank is not moved, since the year's inflation is not known."
+        yield InputWarning(base.where("cola_bank"), cause, "Check its balance in the new workbook.")
+    for plan in rolled.plans:
+        if (day := plan.values.reform_date) and year.opening.values.valuation_date < day <= base.valuation_date:
+            cause = f"The date of plan {plan.name} has come. Roll enacts no reform: the base plan keeps its own rules."
+            yield InputWarning(plan.values.where("reform_date"), cause, "If it was enacted, enter its rules there.")
     if not base.estimated_years:
         return
     yield InputWarning(
@@ -250,10 +257,10 @@ def _warnings(year: ActualYear, rolled: PlanInputs) -> Iterator[InputWarning]:
         yield InputWarning(year.given["cola_granted"].location, cause, "Give new members, or its cost as plan_change.")
 
 
-def _faults_of_reforms(study: Study, rolled: PlanInputs) -> list[InputWarning]:
+def _faults_of_reforms(rolled: PlanInputs) -> list[InputWarning]:
     """Reforms are carried as they stand, and time may have overtaken one."""
     try:
-        apply_checks(rolled, study.input_checks, Problems())
+        apply_checks(rolled, (check_plan,), Problems())
     except InputError as error:
         return [InputWarning(each.location, f"In {_NEXT}: {each.cause}", each.remedy) for each in error.problems]
     return []

@@ -122,7 +122,11 @@ def _summary(tables: Tables, figures: Mapping[str, float], subtitle: str, amount
         *((label, lines[key], meaning) for key, (label, meaning) in _LINES.items()),
         ("This year's unfunded liability", closing, ""),
     ]
-    columns = [Column("line", "Line", TEXT), Column("amount", "Amount", amounts), Column("meaning", "Meaning", TEXT)]
+    columns = [
+        Column("line", "Line", TEXT),
+        Column("amount", "Amount", amounts),
+        Column("meaning", "Meaning", TEXT, widest=460),
+    ]
     note = "Rules are changed first, then assumptions, then methods. Another order would move the split."
     table = Table(
         "Change in the unfunded liability", pd.DataFrame(rows, columns=["line", "amount", "meaning"]), columns, note
@@ -134,7 +138,7 @@ def _summary(tables: Tables, figures: Mapping[str, float], subtitle: str, amount
     steps = {"Expected change": lines["expected"] - opening} | {label: lines[key] for key, (label, _) in _LINES.items()}
     chart = _waterfall(opening, steps, closing, money_words(this.base), amounts)
     title = "Why the unfunded liability moved" + ": an estimate" * bool(this.base.estimated_years)
-    return Sheet("Summary", title, subtitle, [table, statement("For comparison", ["Amount"], beside)], [chart], True)
+    return Sheet("Summary", title, subtitle, [table, statement("For comparison", ["Amount"], beside)], [chart])
 
 
 def _waterfall(opening: float, steps: Mapping[str, float], closing: float, unit: str, amounts: str) -> Chart:

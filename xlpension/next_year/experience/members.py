@@ -6,7 +6,7 @@ their pooled cell, in proportion to pay. Amounts are in whole currency.
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from xlpension.plan.members.reading import by_part_and_sex, cell_numbers, pooled
 from xlpension.plan.valuing.former_members import FormerMembers, former_streams
 from xlpension.plan.valuing.valuer import cells_of
 from xlpension.valuation.benefits.actives import Part
+from xlpension.valuation.benefits.careers import ratio
 from xlpension.valuation.ledger import IN_PAYMENT
 from xlpension.valuation.lives import Stream
 from xlpension.valuation.plan_valuation import Factors
@@ -91,19 +92,25 @@ class MemberValues:
     def _former(self, group: str, sex: str, share: pd.DataFrame, in_full: bool) -> Iterator[tuple[Integers, Columns]]:
         valuer, (design, discount, *_) = self.plan.valuer, self.plan.basis(self.plan.plans[0])
         prices, factors, growth = valuer.prices(discount), self._factors(group), 1 + self.plan.base.discount_rate
+        breaks = valuer.pay_breaks(design)
+
+        def valued(alike: FormerMembers) -> tuple[list[tuple[Stream, float]], list[Floats]]:
+            reported = former_streams(valuer, design, alike, self.plan.official_basis)
+            streams = [(stream, _factor(factors, status)) for status, listed in reported for stream in listed]
+            age = alike.cells["age"].astype(np.int64)
+            return streams, [prices.value(stream, age) * factor for stream, factor in streams]
+
         for (status, tier, cola), own in share.groupby(["status", "tier", "cola"], dropna=False):
-            cells = {key: own[key].to_numpy(float) for key in ("age", "start_age", "survivor_share", *AMOUNTS)}
-            age, alike = cells["age"].astype(np.int64), FormerMembers(group, sex, status, tier, cola, cells)
-            streams = [
-                (stream, _factor(factors, reported))
-                for reported, listed in former_streams(valuer, design, alike, self.plan.official_basis)
-                for stream in listed
-            ]
-            values = [prices.value(stream, age) * factor for stream, factor in streams]
+            alike = FormerMembers(group, sex, status, tier, cola, _cells(own))
+            streams, values = valued(alike)
+            if breaks and breaks[0] < 0:  # under a limit on the COLA, a cell is not quite the sum of its members
+                cell, cells = cell_numbers(own, breaks), replace(alike, cells=_cells(pooled(own, breaks)))
+                level = ratio(np.sum(valued(cells)[1], axis=0), np.bincount(cell, np.sum(values, axis=0)).astype(float))
+                values = [value * level[cell] for value in values]
             columns = {"liability": np.sum(values, axis=0)}
             if in_full and status == "refund_due":
                 due = columns["liability"] * growth
-                columns |= {"stay": due, "chance_termination": cells["members"], "value_termination": due}
+                columns |= {"stay": due, "chance_termination": alike.cells["members"], "value_termination": due}
                 columns["paid_out"] = due / np.sqrt(growth)
             elif in_full:
                 columns |= self._former_year(alike, streams, values)
@@ -150,6 +157,10 @@ class MemberValues:
         }
 
 
+def _cells(frame: pd.DataFrame) -> Columns:
+    return {key: frame[key].to_numpy(float) for key in ("age", "start_age", "survivor_share", *AMOUNTS)}
+
+
 def _factor(factors: Factors, status: str) -> float:
     return (
         factors.death_benefits
@@ -193,8 +204,8 @@ class _ActiveYear:
         # Nobody was expected to stay beyond the last age, so one who does is valued as if they had left.
         leaving = np.sum([columns[f"value_{way}"] for way in EXITS], axis=0)
         is_last = careers.cells.age >= careers.rates.last_age
-        rise = self._at(1 + careers.on(careers.rates.pay_rise), 1)
-        next_pay = self._at(careers.pay, 1) / np.maximum(rise, 1e-300) ** PAY_LEADS[later_pay_is_for]
+        next_year, rise = self._at(careers.pay, 1), ratio(self._at(careers.pay, 1), self._at(careers.pay, 0))
+        next_pay = ratio(next_year, rise ** PAY_LEADS[later_pay_is_for])
         return columns | {
             "liability": liability,
             "normal_cost": cost,
@@ -216,10 +227,11 @@ class _ActiveYear:
                 if part is self._parts[-1]:
                     sums[f"chance_{way}"] += chance.sum(axis=1)
                 for stream in part.streams.get(cause, ()):
-                    value = factor * (chance * part.prices.value(stream, careers.cohort)).sum(axis=1) * self._growth
-                    sums[f"value_{way}"] += value
+                    worth = factor * chance * part.prices.value(stream, careers.cohort) * self._growth
+                    sums[f"value_{way}"] += worth.sum(axis=1)
                     if stream.form.life is None:
-                        sums[f"cash_{way}"] += value / half
+                        on_leaving = (worth * (stream.start_age == careers.ages)).sum(axis=1)
+                        sums[f"cash_{way}"] += on_leaving / half
                     elif stream.form.is_pension:
                         share = stream.form.paid_share(stream.form.life.survival[careers.cohort, careers.cohort])
                         at_once = chance * stream.amount * (stream.start_age == careers.cohort) * share

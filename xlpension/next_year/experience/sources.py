@@ -15,6 +15,7 @@ from xlpension.next_year.actuals import ActualYear
 from xlpension.next_year.bridge import Valued
 from xlpension.next_year.experience.members import EXITS, MemberValues
 from xlpension.next_year.experience.moves import CONTINUING, Moves, match, require_ids
+from xlpension.next_year.official import defined_contributions
 from xlpension.next_year.restating import PlanInputs
 from xlpension.plan.members.reading import scaled_to_totals
 from xlpension.plan.tables import GONE, MEMBER_TABLES
@@ -82,11 +83,12 @@ def experience_by_source(year: ActualYear, as_before: Valued) -> Experience:
     sums |= rises
     sums["data"] += float(beyond_staying[continuing].sum()) - sum(rises.values()) + half * expected["calibration"].sum()
     unmatched, on_their_own = liability + half * paid_to_new, moves.is_new & (moves.owner < 0)
-    cost = float(year.opening.today["normal_cost"]) * unit
+    saved = defined_contributions(opening)
+    cost, benefits = (float(year.opening.today["normal_cost"]) - saved) * unit, (funding.benefits - saved) * unit
     sums["new_entrants"] += unmatched[moves.is_hired].sum() - half * (cost - expected["normal_cost"].sum())
     sums["data"] += unmatched[on_their_own & ~moves.is_hired].sum()
-    sums["payments"] = half * (funding.benefits * unit - paid.sum() - paid_to_new[on_their_own].sum())
-    sums["interest_convention"] = (cost - funding.benefits * unit) * (half - funding.interest.growth())
+    sums["payments"] = half * (benefits - paid.sum() - paid_to_new[on_their_own].sum())
+    sums["interest_convention"] = (cost - benefits) * (half - funding.interest.growth())
     sources = {name: float(amount / unit) + 0.0 for name, amount in sums.items()}
     if funding.plan_change:
         sources["typed_plan_change"] = -funding.grown_plan_change
