@@ -161,6 +161,11 @@ def test_flows_move_only_their_own_lines(usual):
     )
 
 
+def test_the_later_workbook_says_what_the_assets_are(usual):
+    results = analysed(figures={"actual_return": 0.3})
+    assert not moved(results, usual, "unfunded_change") and any("That is used" in each for each in results.warnings)
+
+
 def test_a_granted_cola_leaves_the_rest_of_a_rise_to_data(usual):
     higher = member("pensioner", "retired", 71, amount=21_000)
     whole = moved(analysed(higher), usual, "experience_by_source")
@@ -201,7 +206,7 @@ DESIGNS = {
         {},
         1.02,
     ),
-    "suspension": ({"cola_suspended_years": 2}, {"cola_suspended_years": 1}, 1.0),
+    "suspension": ({"cola_suspended_years": 2, "cost_method": "unit_credit"}, {"cola_suspended_years": 1}, 1.0),
     "known rises": ({"pay_rises": [{"year": 2026, "rise": 0.03}, {"year": 2027, "rise": 0.07}]}, {}, 1.02),
 }
 

@@ -91,7 +91,7 @@ def test_rolls_on_the_assumptions_follow_the_projection_and_open_no_layer(policy
     later = on_the_assumptions(small_plan(MEMBERS, **OPEN | POLICIES[policy]), years, keys)
     assert later.is_estimate and later.inputs.base.valuation_date == date(2025 + years, 1, 1)
     assert all("2025" in name or name == "Ramp" for name in later.tables["layers"]["layer"])
-    assert len(later.inputs.table("gasb_years")) == years
+    assert len(later.inputs.table("gasb_years")) == years * ("hybrid" not in policy)
     assert any(f"{12 * years} months old" in warning for warning in later.warnings)
 
 

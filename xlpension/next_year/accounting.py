@@ -56,7 +56,8 @@ def _new_year(year: ActualYear, bridge: Bridge, later: PlanInputs, rate: float) 
         "determined": max(opening.today["required"], 0.0),
     }
     numbers = {key: float(value) for key, value in row.items()}
-    return {"year_end": later.base.valuation_date, **numbers, "service_life": service_life(opening.plan)}
+    words = {"year_end": later.base.valuation_date, "assumed": ", ".join(year.as_assumed) or None}
+    return {**words, **numbers, "service_life": service_life(opening.plan)}
 
 
 def service_life(plan: Valued) -> float | None:

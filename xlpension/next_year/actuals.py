@@ -82,8 +82,7 @@ class ActualYear:
         figures = dict.fromkeys(("other_changes", "service_purchases", "plan_change"), 0.0) | self.assumed
         figures |= {key: entry.value for key, entry in self.given.items() if key in figures}
         figures |= self._contributions(figures["employer_contributions"], figures["member_contributions"])
-        flow = figures["contributions"] - figures["benefits"] - figures["expenses"]
-        start, other = self.opening.values.market_assets, figures["other_changes"] + figures["service_purchases"]
+        start, flow, other = self._asset_flows(figures)
         end = self._closing_assets(start, flow, other)
         root = (math.sqrt(max(flow**2 + 4 * start * (end - other), 0.0)) - flow) / (2 * start) if start else math.nan
         return figures | {
@@ -109,26 +108,28 @@ class ActualYear:
             "contributions": employers + members,
         }
 
-    def _closing_assets(self, start: float, flow: float, other: float) -> float:
-        def earning(rate: float) -> float:
-            return start * (1 + rate) + flow * math.sqrt(1 + rate) + other
+    def _asset_flows(self, figures: Mapping[str, float]) -> tuple[float, float, float]:
+        """The opening market value, the net cash flow, and what is added at the end of the year."""
+        flow = figures["contributions"] - figures["benefits"] - figures["expenses"]
+        return self.opening.values.market_assets, flow, figures["other_changes"] + figures["service_purchases"]
 
+    def _implied_assets(self, start: float, flow: float, other: float) -> list[Entry]:
+        """The closing market value, by each figure that says it."""
         implied = {
             "closing_assets": lambda value: value,
             "investment_income": lambda income: start + flow + other + income,
-            "actual_return": earning,
+            "actual_return": lambda rate: _earning(rate, start, flow) + other,
         }
-        found = [(self.known_assets.value, self.known_assets.location)] if self.known_assets else []
-        found += [
-            (to(self.given[key].value), self.given[key].location) for key, to in implied.items() if key in self.given
-        ]
-        end, place = found[0] if found else (earning(expected_return(self.opening.values)), None)
-        for value, location in found[1:]:
-            if abs(value - end) > _ROUNDED * max(start, end):
-                cause = (
-                    f"With the year's flows this gives closing assets of {value:,.2f}, but {place} gives {end:,.2f}."
-                )
-                raise refuse(location, cause, "Correct the flows, or leave out one of the two.")
+        typed = ((self.given[key], to_assets) for key, to_assets in implied.items() if key in self.given)
+        return [Entry(to_assets(entry.value), entry.location) for entry, to_assets in typed]
+
+    def _closing_assets(self, start: float, flow: float, other: float) -> float:
+        typed = self._implied_assets(start, flow, other)
+        for each in (each for each in typed[1:] if not math.isclose(each.value, typed[0].value, rel_tol=_ROUNDED)):
+            raise refuse(each.location, _disagreement(each, typed[0]), "Correct the flows, or leave one of them out.")
+        first = self.known_assets or next(iter(typed), None)
+        end = first.value if first else _earning(expected_return(self.opening.values), start, flow) + other
+        place = first.location if first else None
         if end < -1e-9 * max(start, abs(flow)):
             location = place or next(
                 (e.location for e in self.given.values()), self.opening.values.where("market_assets")
@@ -170,6 +171,10 @@ class ActualYear:
                 f"These figures of the year were not given, and are as assumed: {', '.join(assumed)}.",
                 f"Enter them in a row for {self.opening.year_end}, or with --set.",
             )
+        known = self.known_assets
+        for typed_in in self._implied_assets(*self._asset_flows(self.figures))[:1]:
+            if known and not math.isclose(typed_in.value, known.value, rel_tol=_ROUNDED):
+                yield InputWarning(typed_in.location, _disagreement(typed_in, known), "That is used; check both.")
         plan, flows = self.opening.plan, self.given.keys() & {"benefits", "contributions", *_ASSUMED[:2]}
         if flows and any(tier.saves for tier in plan.valuer.all_tiers(plan.basis(plan.plans[0]).design)):
             cause = "The plan has defined contributions, which count among both the contributions and the benefits."
@@ -195,3 +200,11 @@ class ActualYear:
             if figures.get(key) or key in places or key in assumed
         ]
         return pd.DataFrame(rows, columns=["key", "figure", "value", "assumed", "source"])
+
+
+def _earning(rate: float, start: float, flow: float) -> float:
+    return start * (1 + rate) + flow * math.sqrt(1 + rate)
+
+
+def _disagreement(one: Entry, other: Entry) -> str:
+    return f"This gives closing assets of {one.value:,.2f}, but {other.location} gives {other.value:,.2f}."

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from xlpension.base.errors import InputWarning, refuse
 from xlpension.inputs.cells import Cell, Grid
@@ -40,10 +41,10 @@ def with_scaled_members(year: ActualYear, aged: PlanInputs) -> PlanInputs:
         location = year.given["benefits"].location if "benefits" in year.given else aged.base.where("valuation_date")
         cause = "After this year's benefits no liability is left to estimate."
         raise refuse(location, cause, f"Check the benefits, in {aged.base.money_unit}, or give the new members.")
-    (before, after), wanted = outlook["benefits"][:2], outlook["payroll"][1] * payroll_surprise(year)
-    pensions = after / before * paid / before if min(before, after, paid) > 0 else 1.0
-    pay = wanted / outlook["payroll"][0] if min(wanted, outlook["payroll"][0]) > 0 else 1.0
+    expected, wanted = year.assumed["benefits"], outlook["payroll"][1] * payroll_surprise(year)
     inactive = year.funding.expected_liability / year.funding.opening.liability
+    pensions = inactive * (paid / expected if min(paid, expected) > 0 else 1.0)
+    pay = wanted / outlook["payroll"][0] if min(wanted, outlook["payroll"][0]) > 0 else 1.0
     scaled = _scaled(aged, pay, pensions, inactive)
     # Members who have moved to other tiers or ages leave at other rates.
     payroll = OwnPlan(scaled).valuation(calibrated=False).yearly(0)["payroll"][0]
@@ -87,19 +88,18 @@ def _scaled_grid(table: InputTable, factor: float) -> InputTable:
 
 def is_still_estimate(opening: Opening, this: PlanInputs) -> bool:
     """False once a workbook that roll estimated has been given other members or results."""
-    before, now = opening.plan.valuer.members.frame, OwnPlan.of(this).valuer.members.frame
-    if (
-        not this.base.estimated_years
-        or not has_estimated_results(this)
-        or list(before["status"]) != list(now["status"])
-    ):
+    if not this.base.estimated_years or not has_estimated_results(this):
         return False
-    census = (inputs.table("census") for inputs in (opening.inputs, this))
-    if len({(*table["id"], *table["age"], *table["service"]) for table in census}) > 1:
+    counted = ["sheet", "status", "rows", "members"]
+    read = (plan.valuer.members.read[counted].round(6).to_numpy().tolist() for plan in (opening.plan, OwnPlan.of(this)))
+    before, now = opening.inputs.table("census"), this.table("census")
+    if next(read) != next(read) or any(before[key] != now[key] for key in ("id", "status")):
         return False
-    totals = (frame.groupby("status")["members"].sum().to_numpy(float) for frame in (before, now))
-    rises = ((now[key] / before[key]).astype(float).groupby(now["status"]) for key in ("pay", "pension"))
-    return np.allclose(*totals) and not any((each.max() / each.min() > _ALIKE).any() for each in rises)
+    if not all(np.allclose(before.numbers(key), now.numbers(key), equal_nan=True) for key in ("age", "service")):
+        return False
+    rises = pd.DataFrame({key: now.numbers(key) / before.numbers(key) for key in ("pay", "pension")})
+    by_status = rises.groupby(np.array(now["status"], object))
+    return not (by_status.max() / by_status.min() > _ALIKE).to_numpy().any()
 
 
 def no_longer_estimated(this: PlanInputs) -> tuple[PlanInputs, InputWarning]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from xlpension.actuarial.unfunded_change import Liabilities
 from xlpension.base.errors import InputWarning, Problems
-from xlpension.framework.runner import complete_findings, input_warnings
+from xlpension.framework.runner import complete_findings
 from xlpension.framework.study import Check, Findings, Study
 from xlpension.inputs.cells import Book
 from xlpension.next_year.actuals import ActualYear, given_figures, split_settings
@@ -47,7 +47,7 @@ def gains(study: Study, last_book: Book, this_book: Book, settings: Mapping[str,
     findings = Findings(
         tables, gains_sheets(last, this, tables), list(analysis.checks()), [*warnings, *analysis.warnings()]
     )
-    return complete_findings(this, findings, input_warnings(study, this))
+    return complete_findings(this, findings, [*study.input_warnings(this), *this.warnings])
 
 
 @dataclass(frozen=True, eq=False)

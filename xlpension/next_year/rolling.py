@@ -231,7 +231,7 @@ def _checks(closing: Opening, lines: Mapping[str, float], unfunded: float) -> It
 def _warnings(year: ActualYear, rolled: PlanInputs) -> Iterator[InputWarning]:
     base = rolled.base
     yield from year.warnings()
-    if base.cola_bank is not None or any(bank is not None for bank in rolled.table("tiers")["cola_bank"]):
+    if any(bank is not None for bank in rolled.chosen("cola_bank")):
         cause = "The COLA bank is not moved, since the year's inflation is not known."
         yield InputWarning(base.where("cola_bank"), cause, "Check its balance in the new workbook.")
     for plan in rolled.plans:

@@ -11,12 +11,13 @@ from xlpension.next_year.restating import PlanInputs
 from xlpension.regimes.us.sheets.statements import line, statement
 from xlpension.report.exhibits import (
     COUNT,
-    DECIMAL_1,
+    DECIMAL_2,
     PERCENT_0,
     PERCENT_2,
     TEXT,
     WHOLE,
     Chart,
+    ChartRow,
     Column,
     Paragraph,
     Series,
@@ -138,7 +139,9 @@ def _summary(tables: Tables, figures: Mapping[str, float], subtitle: str, amount
     steps = {"Expected change": lines["expected"] - opening} | {label: lines[key] for key, (label, _) in _LINES.items()}
     chart = _waterfall(opening, steps, closing, money_words(this.base), amounts)
     title = "Why the unfunded liability moved" + ": an estimate" * bool(this.base.estimated_years)
-    return Sheet("Summary", title, subtitle, [table, statement("For comparison", ["Amount"], beside)], [chart])
+    return Sheet(
+        "Summary", title, subtitle, [table, ChartRow([chart]), statement("For comparison", ["Amount"], beside)]
+    )
 
 
 def _waterfall(opening: float, steps: Mapping[str, float], closing: float, unit: str, amounts: str) -> Chart:
@@ -184,7 +187,7 @@ def _experience(tables: Tables, subtitle: str, amounts: str, this: PlanInputs) -
     table = Table("Experience by source", pd.DataFrame(rows, columns=["source", "amount"]), columns, note)
     columns = [
         Column("exit", "Exit", TEXT),
-        Column("expected", "Expected", DECIMAL_1),
+        Column("expected", "Expected", DECIMAL_2),
         Column("actual", "Actual", COUNT),
     ]
     columns.append(Column("ratio", "Actual over expected", PERCENT_0))

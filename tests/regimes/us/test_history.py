@@ -114,6 +114,7 @@ def test_rolls_carry_the_history_into_the_export(tmp_path, export, reproduce):
     ].money_weighted_return == pytest.approx(0.2)
     assert now.years[-1].changes.experience == pytest.approx(0, abs=1e-4)
     assert sum(base.part() for base in now.bases if base.recognised) == pytest.approx(before.future[0])
+    assert sum("are assumed, and not actual: employer_contributions" in each.cause for each in now.warnings) == 2
     out = export(second.save(tmp_path / "plan.xlsx"), tmp_path / "us.xlsx", "us")
     book = openpyxl.load_workbook(out)
     lines = {

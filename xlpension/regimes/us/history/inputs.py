@@ -60,7 +60,9 @@ GASB_YEARS = TableSpec(
            "of the year. Needed in the latest year.", "years", 0, 60, optional=True),
      money_column("payroll", "Covered payroll"),
      money_column("determined", "Actuarially determined contribution", "Of employers."),
-     rate_column("money_weighted_return", "Money-weighted return", "Blank derives it with flows at mid-year.", -1, 2)),
+     rate_column("money_weighted_return", "Money-weighted return", "Blank derives it with flows at mid-year.", -1, 2),
+     Field("assumed", "As assumed", "text", None, "The figures that roll was not given. Clear it once they are actual.",
+           optional=True)),
     required=False,
 )
 GASB_BASES = TableSpec(

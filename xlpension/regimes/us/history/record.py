@@ -100,6 +100,9 @@ def _years(inputs: Inputs[HistoryAssumptions], liability: float, warnings: list[
                 elif abs(typed[key] - before) > _ROUNDED * liability:
                     cause = f"The year before closes at {before:,.0f}, and this one opens at {typed[key]:,.0f}."
                     warnings.append(InputWarning(table.where(row, key), cause, "Check both, unless it was restated."))
+        if typed["assumed"]:
+            cause = f"These figures of the year to {typed['year_end']} are assumed, and not actual: {typed['assumed']}."
+            warnings.append(InputWarning(table.where(row, "assumed"), cause, "Enter them, and clear this cell."))
         if typed["interest"] is None:
             amounts = (given[key] for key in ("tpl_begin", "service_cost", "benefits"))
             given["interest"] = liability_interest(flow_interest(values, typed["rate"]), *amounts)
