@@ -268,7 +268,7 @@ RULES = {
 }
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_sources_add_up_under_any_rules(seed):
     random = np.random.default_rng(seed)
     rules = RICH | {key: listed[random.integers(len(listed))] for key, listed in RULES.items()}

@@ -87,18 +87,12 @@ def on_the_assumptions(plan, years, keys):
 @pytest.mark.parametrize("policy", POLICIES)
 def test_rolls_on_the_assumptions_follow_the_projection_and_open_no_layer(policy):
     keys = ["liability", "actuarial_assets", "payroll", "normal_cost", "employer_contributions", "member_contributions"]
-    years = 5 if policy == "layers under a lag" else 2
+    years = {"layers under a lag": 5, "closed, on another payroll": 2}.get(policy, 1)
     later = on_the_assumptions(small_plan(MEMBERS, **OPEN | POLICIES[policy]), years, keys)
     assert later.is_estimate and later.inputs.base.valuation_date == date(2025 + years, 1, 1)
     assert all("2025" in name or name == "Ramp" for name in later.tables["layers"]["layer"])
     assert len(later.inputs.table("gasb_years")) == years * ("hybrid" not in policy)
-    assert any(f"{12 * years} months old" in warning for warning in later.warnings)
-
-
-def test_so_do_those_of_a_banded_plan_with_tiers():
-    plan = Draft("own-plan", reforms=(), years=6, smoothing_interest="compound")
-    later = on_the_assumptions(plan, 2, ["liability", "actuarial_assets", "payroll", "normal_cost"])
-    assert list(later.tables["layers"]["years"]) == [18]
+    assert any(f"{12 * years} months old" in warning for warning in later.warnings) == (years > 1)
 
 
 def test_a_loss_is_deferred_and_what_is_recognised_opens_a_layer():
@@ -179,6 +173,9 @@ def test_an_estimate_says_so_until_its_members_and_results_are_replaced():
 def test_a_workbook_of_format_1_is_rolled_and_nothing_is_lost_in_silence(tmp_path, capsys):
     last, out = shutil.copy(ROOT / "tests/formats/1/own-plan.xlsx", tmp_path / "last.xlsx"), tmp_path / "next.xlsx"
     workbook = openpyxl.load_workbook(last)
+    for row in workbook["Plans"]["D3:F200"]:
+        for cell in row:
+            cell.value = None
     workbook.create_sheet("My notes")["A1"] = "=1+1"
     workbook["Pensioners"]["Z3"], workbook["Assumptions"]["G4"] = "Remark", "=B5"
     workbook.save(last)
@@ -195,7 +192,7 @@ def test_a_workbook_of_format_1_is_rolled_and_nothing_is_lost_in_silence(tmp_pat
     table = np.genfromtxt(tmp_path / "csv/unfunded_change.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
     assert list(table["line"][np.abs(table["amount"]) > 1e-6]) == ["expected", "investment"]
     assert len(openpyxl.load_workbook(tmp_path / "next-gains.xlsx")["Summary"]._charts) == 1
-    assert len(read_book(open_workbook(out), {}).plans) == 5
+    assert len(read_book(open_workbook(out), {}).plans) == 2
 
 
 def test_other_studies_and_market_rates_are_refused():

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from xlpension.base.errors import InputError, Location, Problems, refuse
 from xlpension.export.register import is_export
 from xlpension.framework.study import Study
-from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET, Inputs
+from xlpension.inputs.assumptions import ASSUMPTIONS_SHEET
 from xlpension.inputs.cells import Book, plain
 from xlpension.inputs.reader import apply_checks, read_inputs
 from xlpension.next_year.opening import require_fixed_rate
@@ -38,9 +38,8 @@ def read_year(study: Study, book: Book) -> tuple[PlanInputs, PlanInputs]:
         if plain(typed) != plain(study.schema.study):
             cause = f"This is the study {typed}, and only an own plan has a next year."
             raise refuse(location, cause, "Use a workbook of the study own-plan.")
-    inputs: Inputs[Any]
     if is_export(book) or not book.sheet(ASSUMPTIONS_SHEET):
-        inputs = inputs_of_run(study, (book.folder or Path()) / book.name)
+        inputs = cast(PlanInputs, inputs_of_run(study, (book.folder or Path()) / book.name))
     else:
         with in_workbook(book.name):
             inputs = read_inputs(book, study.schema, (), {})
