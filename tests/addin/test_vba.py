@@ -241,8 +241,7 @@ def test_show_lists_what_is_hidden_and_shows_it(excel):
     assert not excel.messages and excel.server.starts == 0
 
 
-def test_self_test_passes_and_writes_a_report(excel_with_workers, home):
-    excel = excel_with_workers
+def test_self_test_passes_and_writes_a_report(excel):
     excel.press("Self-test")
     excel.wait()
     assert excel.messages[-1].count("Passed") == 12, excel.messages[-1]
