@@ -34,7 +34,7 @@ def test_shipped_workbooks(name):
     assert faults(ROOT / "workbooks" / f"{name}.xlsx") == []
 
 
-@pytest.mark.parametrize("name", ["own-plan", "policy-search", "db-vs-dc"])
+@pytest.mark.parametrize("name", ["own-plan", "policy-search", "db-vs-dc", "dutch-transition"])
 def test_results(name, tmp_path):
     """One writer lays out all results. These have every kind of chart, and the add-in's copy of the inputs."""
     draft = Draft(name, paths=40, years=3) if name == "own-plan" else Draft(name, paths=40)
