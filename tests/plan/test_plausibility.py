@@ -173,6 +173,7 @@ def test_check_says_what_was_read(tmp_path, capsys):
     files = {
         "pensioners": "Age,Count,Average pension,Remark\n65-69,120,18000,x\n70+,80,16000,y",
         "retirement": "Age,5-14,15+\n65,8%,13%\n66,12%,100%",
+        "life_tables": "Age,qx,lx\n60,0.01,1000\n61,0.02,990",
         "active_grid": f"{COUNTS}||{AVERAGES}".replace("|", "\n"),
     }
     assert main(["check", str(plan(tmp_path, files).save(tmp_path / "plan.xlsx"))]) == 0
@@ -180,5 +181,6 @@ def test_check_says_what_was_read(tmp_path, capsys):
         "Active grid (active_grid.csv): 4 cells; Age 30 to 39; Service 0 to 9; Count 10 in all; Pay 460,000 in all",
         "Pensioners (pensioners.csv): 2 rows; Age 65 to 70+; Count 200 in all; Average pension 16,000 to 18,000, "
         "3,440,000 in all; not read: Remark",
+        "Life tables (life_tables.csv): 3 rows; qx at ages 60 to 61, from 0.01 to 0.02; not read: lx",
         "Retirement (retirement.csv): 4 rates; Age 65 to 66; Service 5 to 15+; Rate 8% to 100%",
     } <= set(capsys.readouterr().out.splitlines())

@@ -12,8 +12,9 @@ from xlpension.inputs.layouts.age_year_table import OTHER, Series
 from xlpension.inputs.layouts.bands import Band, parse_band
 from xlpension.inputs.layouts.life_tables import LIFE_TABLES, LifeTables
 from xlpension.inputs.layouts.pasted_grid import ACTIVE_GRID, read_pasted_grids
+from xlpension.inputs.layouts.units import bare_number
 from xlpension.inputs.layouts.words import UnreadColumn
-from xlpension.inputs.numbers import BadValue
+from xlpension.inputs.numbers import BadValue, decimal_mark_of
 from xlpension.inputs.schema import Field
 from xlpension.inputs.tables import InputTable
 
@@ -58,7 +59,7 @@ def _column(table: InputTable, field: Field) -> str:
         )
     if field.is_numeric or field.kind == "date":
         return f"{label} {_between(field, values)}"
-    if key in ("group", "tier", "status", "sex", "kind"):
+    if key in ("group", "tier", "status", "sex", "kind", "table", "improvement"):
         return f"{label} {_listed(list(dict.fromkeys(map(cell_text, values))))}"
     return ""
 
@@ -102,17 +103,22 @@ def _pasted(table: InputTable, inputs: Inputs) -> Iterator[str]:
     except InputError:  # of a sheet that this run does not use
         return
     rates = [each for each in found if each.measure != OTHER]
-    yield from map(_series, rates[:_MOST_COLUMNS])
+    has_titles = len({each.titles[0].text for each in rates if each.titles}) > 1
+    yield from (_series(each, has_titles) for each in rates[:_MOST_COLUMNS])
     if len(rates) > _MOST_COLUMNS:
         yield _counted(len(rates) - _MOST_COLUMNS, "more table")
     if others := [each.labels[-1].text for each in found if each.measure == OTHER]:
         yield f"not read: {', '.join(dict.fromkeys(others))}"
 
 
-def _series(series: Series) -> str:
+def _series(series: Series, with_title: bool) -> str:
     cells = [series.grid.cell(place.row, place.column) for place in series.places]
     given = [place for place, cell in zip(series.places, cells, strict=True) if cell_text(cell)] or series.places
     ages, years = [place.age for place in given], {place.year for place in given if place.year}
-    name = ", ".join(dict.fromkeys(each.text[:40] for each in (*series.titles[:1], *series.labels))) or "rates"
-    span = " to ".join(dict.fromkeys(map(str, (min(years), max(years))))) if years else ""
-    return f"{name} at ages {min(ages)} to {max(ages)}{f' in {span}' * bool(span)}"
+    names = (*series.titles[: with_title or not series.labels], *series.labels)
+    name = " ".join(each.text[:40] for each in names).replace(";", "") or "rates"
+    span = " in " + " to ".join(dict.fromkeys(map(str, (min(years), max(years))))) if years else ""
+    mark = decimal_mark_of(cells, series.grid.usual_decimal_mark)
+    numbers = [number for cell in cells if (number := bare_number(cell, mark)) is not None]
+    reach = f", from {min(numbers):g} to {max(numbers):g}" if numbers else ""
+    return f"{name} at ages {min(ages)} to {max(ages)}{span}{reach}"

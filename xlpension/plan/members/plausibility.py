@@ -56,7 +56,8 @@ def _amounts(table: InputTable) -> Iterator[InputWarning]:
         if not given.any():
             continue
         average, middle = np.average(each[given], weights=counts[given]), np.median(each[given])
-        if noun == "pension" and not _USUAL_PENSION[0] <= average <= _USUAL_PENSION[1]:
+        is_trial = counts[given].sum() == 1 and average < 2  # one life with a pension of about 1 gives an annuity
+        if noun == "pension" and not is_trial and not _USUAL_PENSION[0] <= average <= _USUAL_PENSION[1]:
             cause = f"the average pension is {average:,.2f}. It must be for a year and in whole currency."
             yield InputWarning(table.where(int(given.argmax()), keys[0]), cause, "Check the amounts and the counts.")
         # A census may well hold a very small pension.
