@@ -118,7 +118,9 @@ def test_install_run_and_uninstall(windows, tmp_path):
     assert seen["steps"][0] == ["add", "Report", "Report", "PenIncoming_0"] and seen["isolated"] == "yes"
     assert (seen["servers"], seen["left"]) == (1, 0) and seen["running"] >= 2
     assert AWKWARD_NAME in seen["results"]
-    medians = pd.read_excel(windows.path(seen["results"]), "Funding ratio", header=3)["Median"].dropna()
+    medians = pd.read_excel(windows.path(seen["results"]), "Funding ratio", header=3, engine="openpyxl")[
+        "Median"
+    ].dropna()
     assert list(medians) == pytest.approx(list(draft.run().tables["funding_ratio"]["p50"]), rel=1e-10)
 
     assert from_vbscript(windows, python).split("\r\n")[:-1] == [

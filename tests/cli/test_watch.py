@@ -31,7 +31,7 @@ def test_it_runs_on_each_save_and_survives_what_goes_wrong(tmp_path, monkeypatch
     draft.save(file)
 
     def horizon(name="plan-results.xlsx"):
-        stamp = pd.read_excel(tmp_path / name, "Inputs used", header=None)
+        stamp = pd.read_excel(tmp_path / name, "Inputs used", header=None, engine="openpyxl")
         return stamp[stamp[4] == "years"][2].item()
 
     def user():

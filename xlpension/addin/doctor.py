@@ -104,17 +104,14 @@ def _bridge() -> str:
 
 
 def _server() -> str:
-    """In a process of its own, like the real one."""
+    """In a process of its own. Not through a pipe, which a helper that COM starts can inherit and keep open."""
     flags = ["-s"] * sys.flags.no_user_site
-    done = subprocess.run(
-        [sys.executable, *flags, "-E", "-P", "-X", "utf8", "-m", "xlpension.addin.server"],
-        input="",
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
-    if done.returncode:
-        raise OSError(f"it does not load ({done.stderr.strip().rpartition(chr(10))[2]}); {_REINSTALL}")
+    command = [sys.executable, *flags, "-E", "-P", "-X", "utf8", "-m", "xlpension.addin.server"]
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as log:
+        if subprocess.run(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log).returncode:
+            log.seek(0)
+            reason = log.read().strip().rpartition("\n")[2]
+            raise OSError(f"it does not load ({reason}); {_REINSTALL}")
     return "it loads"
 
 
@@ -132,5 +129,5 @@ def _engine() -> str:
 
     start = time.perf_counter()
     simulate({"paths": 10, "years": 2})
-    min_funding_ratio(changes={"paths": 200})
+    min_funding_ratio()
     return f"numba compiled and ran two small simulations in {time.perf_counter() - start:.1f} s"
