@@ -199,3 +199,21 @@ def test_other_studies_and_market_rates_are_refused():
     study = study_named("own-plan")
     for name, words in (("paygo", "only an own plan"), ("dutch-fund", "follows the market")):
         assert words in refusal(roll, study, Draft(name).book(), {})
+
+
+def test_new_pensions_are_not_scaled_to_last_years_total_in_silence(tmp_path):
+    groups = [{"group": "Staff", "pension_total": 100_000}]
+    last = small_plan(MEMBERS, groups=groups, folder=tmp_path)
+    (tmp_path / "new.csv").write_text("Id,Status,Age,Pension\nR62,retired,63,121000\n")
+    later = rolled(last, census_file="new.csv")
+    assert later.inputs.table("groups")["pension_total"] == [None]
+    assert any("so they are cleared" in each for each in later.warnings)
+    copied = explained(last, small_plan(MEMBERS, groups=groups, valuation_date=NEXT)).warnings
+    assert all(any(words in each for each in copied) for words in ("total is last year's", "same as last year's"))
+
+
+def test_a_return_that_roll_assumed_is_still_listed_as_assumed():
+    last = small_plan(MEMBERS)
+    results = explained(last, rolled(last))
+    assert results.tables["actual_year"].set_index("key")["source"]["actual_return"] == "as assumed"
+    assert any("payroll, actual_return" in each for each in results.warnings)

@@ -1,8 +1,9 @@
 """Adds a year to the history that the schedules of GASB 67 and 68 rest on."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
+from xlpension.base.errors import InputWarning
 from xlpension.next_year.actuals import ActualYear
 from xlpension.next_year.bridge import Bridge, Valued
 from xlpension.next_year.official import Rows
@@ -16,10 +17,13 @@ from xlpension.regimes.us.history.record import MOST_YEARS, read_history
 from xlpension.regimes.us.own_plan import ENTRY_AGE_NORMAL, single_rate
 
 
-def rolled_history(year: ActualYear, bridge: Bridge, later: PlanInputs) -> dict[str, Rows]:
+def rolled_history(
+    year: ActualYear, bridge: Bridge, later: PlanInputs, warnings: list[InputWarning]
+) -> dict[str, Rows]:
     """The sheets GASB years and GASB bases. Last year's closing figures and bases are now fixed."""
     opening, rate = year.opening, single_rate(year.opening.inputs)
     history = read_history(opening.inputs, _liability(opening.plan, rate))
+    warnings += (replace(each, cause=f"In {opening.inputs.workbook}: {each.cause}") for each in history.warnings)
     years = [each.typed | asdict(each.changes) for each in history.years[1 - MOST_YEARS :]]
     bases = [
         {"year_end": history.arose(base), "source": base.source, "amount": base.amount, "period": base.period}
@@ -42,7 +46,7 @@ def _new_year(year: ActualYear, bridge: Bridge, later: PlanInputs, rate: float) 
         "tpl_begin": liability,
         "service_cost": cost,
         "interest": liability_interest(interest, liability, cost, figures["benefits"]),
-        "plan_change": new_rules - as_before + year.funding.grown_plan_change,
+        "plan_change": new_rules - as_before + figures["plan_change"],  # it earns no interest here
         "assumption_change": new_assumptions - new_rules,
         "tpl_end": _liability(OwnPlan.of(later), closing_rate),
         "fnp_begin": opening.values.market_assets,

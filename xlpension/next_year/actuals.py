@@ -157,11 +157,18 @@ class ActualYear:
         )
 
     @property
+    def _earned_as_assumed(self) -> bool:
+        """A later workbook's assets may be those of a roll that was given no return."""
+        start, flow, other = self._asset_flows(self.figures)
+        assumed = _earning(expected_return(self.opening.values), start, flow) + other
+        return not self.known_assets or math.isclose(self.known_assets.value, assumed, rel_tol=1e-12)
+
+    @property
     def as_assumed(self) -> list[str]:
         """The keys of the figures that nobody gave."""
         known = {*self.given, *(_ASSUMED[:1] if "contributions" in self.given else ())}
         known |= {_ASSUMED[1]} if {"contributions", _ASSUMED[0]} <= self.given.keys() else set()
-        has_income = self.known_assets or self.given.keys() & set(INCOME_KEYS)
+        has_income = self.given.keys() & set(INCOME_KEYS) or not self._earned_as_assumed
         return [key for key in (*_ASSUMED, *(() if has_income else ("actual_return",))) if key not in known]
 
     def warnings(self) -> Iterator[InputWarning]:
@@ -172,6 +179,9 @@ class ActualYear:
                 f"Enter them in a row for {self.opening.year_end}, or with --set.",
             )
         known = self.known_assets
+        if known and known.value and known.value == self.opening.values.market_assets:
+            cause = "The market value is the same as last year's, and the year's return is derived from it."
+            yield InputWarning(known.location, cause, "Check that it is this year's.")
         for typed_in in self._implied_assets(*self._asset_flows(self.figures))[:1]:
             if known and not math.isclose(typed_in.value, known.value, rel_tol=_ROUNDED):
                 yield InputWarning(typed_in.location, _disagreement(typed_in, known), "That is used; check both.")

@@ -218,6 +218,12 @@ class Bridge:
                 "change in them shows as experience.",
                 "Give a tier the same name in both workbooks.",
             )
+        groups = self.closing.table("groups")
+        totals = {plain(row["group"]): row["pension_total"] for row in self.earlier.table("groups").records()}
+        for row, group in enumerate(groups.records() if self.estimated is None else ()):
+            if group["pension_total"] and group["pension_total"] == totals.get(plain(group["group"])):
+                cause = "This total is last year's, and this year's pensions in payment are scaled to it."
+                yield InputWarning(groups.where(row, "pension_total"), cause, "Enter this year's, or clear it.")
 
 
 def _holding(inputs: PlanInputs, calibration: Calibration | None) -> Valued:

@@ -37,6 +37,7 @@ from xlpension.plan.years import (
     has_estimated_results,
     same_date,
 )
+from xlpension.valuation.ledger import IN_PAYMENT
 
 _NEXT = "next year's workbook"
 _DERIVED = ("valuation_date", "money_unit", "actuarial_assets", "estimated_years")
@@ -191,7 +192,19 @@ def _replaced_members(last: PlanInputs, given: list[str], warnings: list[InputWa
         sheets = ", ".join(table.spec.sheet for table in others)
         fate = "are cleared, since the census replaces them" if is_first_census else "still hold last year's members"
         warnings.append(InputWarning(others[0].where(), f"These sheets {fate}: {sheets}.", "Check that this is meant."))
-    return {table.spec.key: [] for table in others if is_first_census}
+    cleared: dict[str, Any] = {table.spec.key: [] for table in others if is_first_census}
+    groups, kept = last.table("groups"), [table for table in others if not is_first_census]
+    has_old_pensions = any(
+        table.spec.key == "pensioners" or (table.spec.key == "census" and set(table["status"]) & set(IN_PAYMENT))
+        for table in kept
+    )
+    if any(groups["pension_total"]) and {"census", "pensioners"} & set(given) and not has_old_pensions:
+        cause = "The totals of pensions in payment are last year's, so they are cleared."
+        warnings.append(
+            InputWarning(groups.where(None, "pension_total"), cause, "Enter this year's, if you need them.")
+        )
+        cleared["groups"] = [row | {"pension_total": None} for row in groups.records()]
+    return cleared
 
 
 def _with_changes(draft: PlanInputs, changes: Mapping[str, Entry], warnings: list[InputWarning]) -> PlanInputs:
@@ -212,7 +225,7 @@ def _actual_years(year: ActualYear, source: PlanInputs) -> list[dict[str, Any]]:
 def _with_history(year: ActualYear, bridge: Bridge, rolled: PlanInputs, warnings: list[InputWarning]) -> PlanInputs:
     last = year.opening.inputs
     try:
-        return restated(rolled, {}, rolled_history(year, bridge, rolled))
+        return restated(rolled, {}, rolled_history(year, bridge, rolled, warnings))
     except InputError as error:
         if len(last.table("gasb_years")) or len(last.table("gasb_bases")):
             raise

@@ -124,3 +124,13 @@ def test_rolls_carry_the_history_into_the_export(tmp_path, export, reproduce):
     assert len([cell for cell in lines["Service cost"] if cell is not None]) == 1 and lines["Interest"][9] == 0
     assert not any("-id" in str(cell) for sheet in book for row in sheet.iter_rows(values_only=True) for cell in row)
     assert reproduce(out)[0] == 0
+
+
+def test_a_roll_says_what_it_changes_in_the_history_and_gives_a_plan_change_no_interest():
+    last = small_plan(MEMBERS, gasb_years=[YEAR | {"tpl_end": 9e5}], plan_change_weight=0.5)
+    later = rolled(last, plan_change=50_000)
+    assert any("not 900,000" in each for each in later.warnings)
+    history = read_history(later.inputs, later.inputs.table("gasb_years")["tpl_end"][-1])
+    year = history.years[-1].changes
+    assert [year.plan_change, year.experience] == pytest.approx([50_000, 50_000 * (1.05**0.5 - 1)])
+    assert any("though it is an estimate" in each.cause for each in history.warnings)

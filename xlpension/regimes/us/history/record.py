@@ -126,7 +126,16 @@ def _closed(inputs: Inputs[HistoryAssumptions], year: Year, liability: float, wa
                 "Roll last year's workbook again with --this, or correct the row.",
             )
         )
-    return year._replace(changes=replace(changes, tpl_end=liability, income=changes.income + assets - changes.fnp_end))
+    changes = replace(changes, tpl_end=liability, income=changes.income + assets - changes.fnp_end)
+    if inputs.base.estimated_years and abs(changes.experience) > _ROUNDED * liability:
+        cause = (
+            f"The year to {year.ended} shows experience of {changes.experience:,.0f}, though it is an estimate. Only "
+            "the funding liability is rolled forward without gain or loss; this one is valued from the old members."
+        )
+        warnings.append(
+            InputWarning(table.where(year.row, "tpl_end"), cause, "Value new members before you report it.")
+        )
+    return year._replace(changes=changes)
 
 
 def _projected_earnings(inputs: Inputs[HistoryAssumptions], year: Year) -> float:
