@@ -25,6 +25,7 @@ from xlpension.inputs.schema import View
 from xlpension.inputs.workbook_file import workbook_from_bytes
 from xlpension.plan.own_plan import OwnPlan
 from xlpension.plan.tables import rows_of
+from xlpension.regimes.nl.transition import design as designing
 from xlpension.regimes.nl.transition import simulation
 from xlpension.regimes.nl.transition.assumptions import TRANSITION_KEYS, TRANSITION_SECTIONS
 from xlpension.regimes.nl.transition.design import designs_of
@@ -68,7 +69,8 @@ def shipped():
 
 def test_the_report_is_about_the_transition(shipped):
     assert (shipped.sheets[0].name, shipped.sheets[0].title) == ("Report", "Invented Dutch fund: the transition")
-    assert ["With only 40 paths" in warning for warning in shipped.warnings] == [True]
+    assert len(shipped.warnings) == 2
+    assert all(words in " ".join(shipped.warnings) for words in ("With only 40 paths", "beyond the horizon"))
     assert not {sheet.name for sheet in shipped.sheets} & set(usual().sheets)
     assert shipped.tables["funding_ratio"]["plan"].unique().tolist() == ["Solidarity"]
     assert shipped.workbook_bytes()
@@ -94,7 +96,7 @@ def test_an_existing_workbook_needs_only_the_switch_and_threads_change_nothing()
     )
     one, three = measured(inputs), measured(inputs, 3)
     assert all(one.tables[name].equals(three.tables[name]) for name in one.tables)
-    assert "changes employer_rate on both sides" in str(one.warnings[0])
+    assert "changes employer_rate on both sides" in str(input_warnings(inputs))
     # Three more points of whole pay, on pay above the offset.
     saved, pay = one.tables["transition_summary"]["saved_rate"], one.designs[0].cohorts.groups.pay[:, 0].sum()
     assert saved[1] - saved[0] == pytest.approx(0.03 * one.designs[0].fund.flows.payroll[0] / pay)
@@ -141,6 +143,27 @@ def test_without_reserve_or_pool_net_profit_is_the_opening_capital_even_with_the
     assert errors.sum() < 0.02 * fund.capitals.sum()
 
 
+def test_the_effect_on_former_members_is_new_over_old_with_that_ratios_error():
+    # Without a reserve or a pool the new value is exact, so only the old one has an error.
+    effects = measured(usual().inputs(**NO_RESERVE, pool="individual", market_assets=4500)).tables["transition_effects"]
+    former = effects.query("status in ('deferred', 'retired') and age < 100")
+    assert former["effect"].to_numpy() == pytest.approx(former.eval("new / old - 1"))
+    assert former["std_error"].to_numpy() == pytest.approx(former.eval("new * old_std_error / old ** 2"), rel=1e-4)
+
+
+def test_a_conversion_that_loses_money_fails_its_check(monkeypatch):
+    method, designs = designing.standard_conversion, designs_of(OwnPlan.of(usual().inputs()))
+    monkeypatch.setattr(designing, "standard_conversion", lambda values, total, n: method(values, 0.999 * total, n))
+    assert [check.passed for check in simulation.Simulation(designs, Execution(1)).checks] == [False]
+
+
+def test_a_short_horizon_and_sheets_that_no_plan_names_are_warned_of():
+    short = str(input_warnings(usual().inputs(years=40, compensation_scale=None)))
+    whole = str(input_warnings(usual().inputs(years=100, departures="Young")))
+    for words in ("beyond the horizon", "Compensation scales has no effect", "Capital departures has no effect"):
+        assert words in short and words not in whole
+
+
 def test_rights_that_never_change_and_riskless_capitals_at_100_percent_are_the_same():
     values = {"own_funds": 0, "compensation_scale": None, "restoration": "none", "cola": "none", "interest_hedge": 0}
     book = draft(tables={"allocation_rules": [("Safe", 0, 0, 1)]}, **values | NO_RESERVE)
@@ -154,7 +177,7 @@ def test_rights_that_never_change_and_riskless_capitals_at_100_percent_are_the_s
 
 
 def test_the_value_based_method_shares_by_the_old_schemes_values():
-    transition = measured(draft({"By value": {"conversion_method": "vba"}}).inputs())
+    transition = measured(draft({"By value": {"conversion_method": "vba"}}).inputs(paths=256))
     capitals = transition.of_plan("transition_capitals", "By value")
     assert np.ptp(capitals["rights"] / capitals["market_value"]) < 1e-12
     effects = transition.of_plan("transition_effects", "By value").merge(capitals, on=["status", "birth_year"])

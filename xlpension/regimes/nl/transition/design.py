@@ -171,11 +171,13 @@ class Design:
             cause = f"At a funding ratio of {assets / self.provisions:.1%} a capital would be negative."
             remedy = "Check the assets and their unit, or lower own_funds, reserve_minimum or conversion_years."
             raise refuse(values.where(key), cause, remedy)
-        by_method = standard.capitals if market_values is None else market_values
+        by_method = standard.capitals  # not scaled, so that the check on the total tests the method
+        if market_values is not None:
+            by_method = market_values * allocation.capitals / market_values.sum()
         departed = by_method * age_tables.departure_factors(self.inputs, values, self.cohorts)
         if not departed.any():
             raise refuse(values.where("departures"), "These factors leave nobody a capital.", "Raise them.")
-        by_method, rights = (each * allocation.capitals / each.sum() for each in (by_method, departed))
+        rights = departed * by_method.sum() / departed.sum()
         granted = wanted * allocation.compensation / wanted.sum() if wanted.any() else wanted
         return Conversion(
             assets, allocation, standard.adjustment, standard.capitals, by_method, rights, granted, market_values

@@ -24,12 +24,12 @@ from xlpension.regimes.nl.transition.assumptions import (
     TransitionAssumptions,
 )
 from xlpension.regimes.nl.transition.cohorts import cohorts_of
-from xlpension.regimes.nl.transition.design import Design, designs_of
+from xlpension.regimes.nl.transition.design import Design, designs_of, scheme_changes
 from xlpension.regimes.nl.transition.legal_limits import limit_warnings, limits_without_paths
 from xlpension.transition.contract import FLEXIBLE
 
 _Own = OwnPlan[TransitionAssumptions]
-_NEGLIGIBLE = 0.01
+_NEGLIGIBLE, _MOST_BEYOND_THE_HORIZON = 0.01, 0.25
 
 
 def check_transition(inputs: Inputs[TransitionAssumptions], problems: Problems) -> None:
@@ -174,6 +174,11 @@ def transition_warnings(inputs: Inputs[TransitionAssumptions]) -> Iterator[Input
     for design in designs:
         yield from _idle_settings(design)
         yield from _on_the_old_scheme(own, design)
+    yield from _on_the_horizon(designs[0])
+    for spec, key in ((COMPENSATION, "compensation_scale"), (DEPARTURES, "departures")):
+        if len(inputs.table(spec.key)) and not any(design.values[key] for design in designs):
+            cause = f"The sheet {spec.sheet} has no effect, because no plan names its rows in {key}."
+            yield InputWarning(base.where(key), cause, "Enter a name from it, or clear the sheet.")
     for key in ("nl_conversion_years", "nl_conversion_reserves", "nl_new_policy"):
         if base[key] != fields[key].default:
             cause = f"The transition has its own conversion and net profit, so it does not read {key}."
@@ -181,6 +186,20 @@ def transition_warnings(inputs: Inputs[TransitionAssumptions]) -> Iterator[Input
     if len(given_flows := inputs.table("given_cash_flows")):
         cause = "The transition takes this payroll for pay above the offset, and these flows for unisex ones."
         yield InputWarning(given_flows.where(key="payroll"), cause, "Check that they are.")
+
+
+def _on_the_horizon(design: Design) -> Iterator[InputWarning]:
+    groups, curve = design.cohorts.groups, design.model.market_curve
+    assert curve
+    values = groups.profile * curve.discount(np.arange(groups.profile.shape[1]) + 0.5)
+    cut_off = groups.is_member & (values[:, groups.years :].sum(axis=1) > _MOST_BEYOND_THE_HORIZON * values.sum(axis=1))
+    if cut_off.any():
+        born = design.cohorts.labels["birth_year"][cut_off].min()
+        cause = (
+            f"For members born from {born}, over {_MOST_BEYOND_THE_HORIZON:.0%} of the benefits' value lies beyond the "
+            "horizon, where the old scheme has no indexation or cuts. Their transition effects can be far off."
+        )
+        yield InputWarning(design.values.where("years"), cause, "Enter 100 years.")
 
 
 def _idle_settings(design: Design) -> Iterator[InputWarning]:
@@ -223,6 +242,12 @@ def _idle_settings(design: Design) -> Iterator[InputWarning]:
 
 def _on_the_old_scheme(own: _Own, design: Design) -> Iterator[InputWarning]:
     values = design.values
+    if changed := list(scheme_changes(design.plan)):
+        cause = (
+            f"Plan {design.name} changes {', '.join(changed)} on both sides, so its transition effects are "
+            "against that reform of the old scheme."
+        )
+        yield InputWarning(values.where(changed[0]), cause, "Clear it to compare with the unchanged scheme.")
     if values.restoration != FTK:
         cause = "The old scheme does not follow the FTK's rules, which the law compares with (Besluit uitvoering 46c)."
         yield InputWarning(values.where("restoration"), cause, "Enter 'ftk'.")

@@ -13,7 +13,7 @@ from xlpension.framework.study import Check
 from xlpension.plan.own_plan import OwnPlan
 from xlpension.regimes.nl.transition import tables
 from xlpension.regimes.nl.transition.assumptions import BANDS, VALUE_BASED, TransitionAssumptions
-from xlpension.regimes.nl.transition.design import Design, designs_of, scheme_changes
+from xlpension.regimes.nl.transition.design import Design, designs_of
 from xlpension.regimes.nl.transition.legal_limits import capital_limits, limit_warnings
 from xlpension.regimes.nl.transition.simulation import Case, Simulation
 
@@ -93,16 +93,8 @@ def _stacked(by_case: Mapping[Case, pd.DataFrame], with_ratio: bool) -> pd.DataF
 
 
 def _on_the_designs(cases: Sequence[Case]) -> Iterator[InputWarning]:
-    actual = [case for case in cases if case.is_actual]
-    by_value = [case for case in actual if case.design.values.conversion_method == VALUE_BASED]
+    by_value = [case for case in cases if case.is_actual and case.design.values.conversion_method == VALUE_BASED]
     yield from limit_warnings((c.name, limit) for c in by_value for limit in capital_limits(c.design, c.conversion))
-    for design in (case.design for case in actual):
-        if changed := list(scheme_changes(design.plan)):
-            cause = (
-                f"Plan {design.name} changes {', '.join(changed)} on both sides, so its transition effects are "
-                "against that reform of the old scheme."
-            )
-            yield InputWarning(design.values.where(changed[0]), cause, "Clear it to compare with the unchanged scheme.")
 
 
 def _outside_bands(own: OwnPlan[TransitionAssumptions], found: Mapping[str, pd.DataFrame]) -> Iterator[InputWarning]:

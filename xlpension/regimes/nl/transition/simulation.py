@@ -66,6 +66,7 @@ class Values(NamedTuple):
     old_std_error: Floats
     change: Floats
     std_error: Floats
+    effect_std_error: Floats  # of the change over the benefits, times the benefits
     from_reserve: Floats  # the new net profit less that without a reserve; NaN where that was not run
     from_reserve_std_error: Floats
 
@@ -87,13 +88,16 @@ class Simulation:
         self._blocks, self.claims = path_blocks(self._model.paths), list[Floats]()
         self.checks: list[Check] = []
         schemes: dict[tuple[object, float], OldScheme] = {}
-        market_values = cache(lambda old: self._market_values(old, execution))
+        market_values: dict[OldScheme, Floats] = {}
         self.cases = []
         for design in designs:
             others = [ratio * design.provisions for ratio in design.other_ratios if at_other_ratios]
             for number, assets in enumerate([design.assets, *others]):
                 old = schemes.setdefault((design.fund, assets), design.old_scheme(assets))
-                shared_by = market_values(old) if design.values.conversion_method == VALUE_BASED else None
+                by_value = design.values.conversion_method == VALUE_BASED
+                if by_value and old not in market_values:
+                    market_values[old] = self._market_values(design, old, execution)
+                shared_by = market_values[old] if by_value else None
                 self.cases.append(Case(design, old, design.convert(assets, shared_by), number == 0))
         for case in self.cases:
             self._payments(*case.new.payment_basis)  # before the threads ask for them
@@ -110,13 +114,18 @@ class Simulation:
     def _long_run(self) -> LongRun:
         return long_run(self._model.economy.risk_neutral(self._blocks[0]), self._model.economy.exact_prices())
 
-    def _market_values(self, old: OldScheme, execution: Execution) -> Floats:
+    def _controls(self, paths: "_Block", design: Design, old: OldScheme, gains: Floats) -> Floats:
+        """The same for every value, so that a right has one value in all tables."""
+        market = [paths.market_gains(design)] if self._model.paths >= _PATHS_FOR_CONTROLS else []
+        return np.vstack([gains / old.assets, *market])
+
+    def _market_values(self, design: Design, old: OldScheme, execution: Execution) -> Floats:
         outlook = self._long_run
 
         def value(block: PathBlock) -> Moments:
             scenarios = self._model.economy.risk_neutral(block)
             rights, gains = old.accrued_values(scenarios, outlook)
-            return moments(rights, gains[None] / old.assets)
+            return moments(rights, self._controls(self._on_block(scenarios), design, old, gains))
 
         sums = execution.map(value, self._blocks, "Valuing today's rights", 0.0)
         return np.maximum(reduce(operator.add, sums).estimate()[0], 0.0)
@@ -142,16 +151,14 @@ class Simulation:
                 old, run = old_values(case.old), paths.project(case.design, case.new)
                 before, after = (_with_parties(case, stakes) for stakes in (old.stakes, _new_stakes(case, run)))
                 gaps = [_imbalance(case, before), _imbalance(case, after), run.largest_gap()]
-                outcomes = [before, after - before]
+                benefits = _with_parties(case, Stakes(old.benefits, *np.zeros((4, block.size))))
+                outcomes = [before, after - before, benefits, after - before + benefits]
                 if case in plain:
                     outcomes.append(
                         after - _with_parties(case, _new_stakes(case, paths.project(case.design, plain[case])))
                     )
-                controls = [old.gains[None] / case.old.assets]
-                if self._model.paths >= _PATHS_FOR_CONTROLS:
-                    controls.append(paths.market_gains(case.design))
-                benefits = _with_parties(case, Stakes(old.benefits, *np.zeros((4, block.size)))).sum(axis=1)
-                found.append((moments(np.vstack(outcomes), np.vstack(controls)), benefits, np.array(gaps)))
+                controls = self._controls(paths, case.design, case.old, old.gains)
+                found.append((moments(np.vstack(outcomes), controls), benefits.sum(axis=1), np.array(gaps)))
             return found, discounted_claims(scenarios)
 
         blocks, claims = zip(*execution.map(value, self._blocks, "Valuing the transition", 1.0), strict=True)
@@ -159,9 +166,11 @@ class Simulation:
         for case, parts in zip(self.cases, zip(*blocks, strict=True), strict=True):
             sums, benefits, gaps = zip(*parts, strict=True)
             means, errors = (each.reshape(-1, benefits[0].size) for each in reduce(operator.add, sums).estimate())
-            reserve = (means[2], errors[2]) if case in plain else np.full((2, benefits[0].size), np.nan)
-            worth = np.sum(benefits, axis=0) / self._model.paths
-            results.append(Values(worth, means[0], errors[0], means[1], errors[1], *reserve))
+            reserve = (means[4], errors[4]) if case in plain else np.full((2, benefits[0].size), np.nan)
+            # On a handful of paths the regression can overshoot.
+            worth = np.where(means[2] > 0, means[2], np.sum(benefits, axis=0) / self._model.paths)
+            of_effect = _ratio_error(_share(means[1], worth), *errors[1:4])
+            results.append(Values(worth, means[0], errors[0], means[1], errors[1], of_effect, *reserve))
             old_gap, new_gap, yearly_gap = np.max(gaps, axis=0)
             self._check("Old net profits and what is unallocated add up to the assets, on every path", case, old_gap)
             self._check(
@@ -271,6 +280,12 @@ def returns_of(design: Design, scenarios: Scenarios) -> Returns:
 
 def _share(amount: Floats, total: Floats) -> Floats:
     return np.divide(amount, total, out=np.zeros_like(total), where=total > 0)
+
+
+def _ratio_error(ratio: Floats, of_amount: Floats, of_base: Floats, of_sum: Floats) -> Floats:
+    """The standard error of `amount - ratio * base`, from those of the two and of their sum."""
+    twice_covariance = of_sum**2 - of_amount**2 - of_base**2
+    return np.sqrt(np.maximum(of_amount**2 - ratio * twice_covariance + (ratio * of_base) ** 2, 0.0))
 
 
 def _new_stakes(case: Case, run: ContractProjection) -> Stakes:

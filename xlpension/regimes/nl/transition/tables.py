@@ -79,7 +79,7 @@ def value_frames(case: Case, values: Values) -> tuple[pd.DataFrame, pd.DataFrame
             "old": values.old,
             "new": values.old + values.change,
             "effect": _over(values.change, worth),
-            "std_error": _over(values.std_error, worth),
+            "std_error": _over(values.effect_std_error, worth),
             "benefits": values.benefits,
             "old_std_error": values.old_std_error,
             "change": values.change,

@@ -116,7 +116,8 @@ def _effects_sheet(transition: Transition) -> Sheet:
         frame, shown = side_by_side(
             entrants, "plan", {each.name: each.name for each in transition.designs}, [_EFFECT, _ERROR]
         )
-        blocks.append(Table("Future entrants", frame, shown, "They count with their service up to the horizon."))
+        note = "For those alive at the horizon the effect is partial: later service, indexation and cuts are left out."
+        blocks.append(Table("Future entrants", frame, shown, note))
     subtitle = f"Risk-neutral, in {unit}. The effect is the change in net profit over the value of the old benefits."
     return Sheet(EFFECTS_SHEET, EFFECTS_SHEET, subtitle, blocks)
 
@@ -179,7 +180,10 @@ def _reserve_sheet(transition: Transition) -> Sheet:
         Column("floor_probability", "Paths", PERCENT_1, group=floor),
         Column("floor_years", "Years", PERCENT_2, group=floor),
     ]
-    note = f"Falls are those of the first {FALL_YEARS} years. The floor at zero is an option for leveraged groups."
+    note = (
+        f"Falls are those of the first {FALL_YEARS} years, without a cut at conversion. The floor at zero is an option "
+        "for leveraged groups."
+    )
     blocks: list[Block] = [Table("In short", transition.tables["transition_summary"], columns, note)]
     for table in (_reserve_table(transition), _falls_table(transition)):
         blocks.append(
@@ -231,7 +235,10 @@ def ratios_table(transition: Transition) -> Table:
         Column(f"{side}_fall_probability", side.title(), PERCENT_1, group="Chance of a fall") for side in ("old", "new")
     ]
     columns.append(Column("limits_not_met", "Limits not met", WHOLE))
-    note = f"The capital ratio is capitals over provisions. Chances are yearly, in the first {FALL_YEARS} years."
+    note = (
+        f"The capital ratio is capitals over provisions. Chances are yearly, in the first {FALL_YEARS} years, and "
+        "leave out a cut at conversion."
+    )
     return Table("Side by side", frame, columns, note)
 
 

@@ -64,7 +64,8 @@ _RULES = (
     ("Pension expectations are percentiles 5, 50 and 95.", VERIFIED, "Besluit uitvoering 46e(5)", ()),
     ("They are of a group's real payments in one year, with partners' pensions, top-ups and the valuation's pay.",
      CHOSEN, "Dates as in Hoogovens' plan", ("measuring_age", "measuring_years")),
-    ("The measure of risk is 1 less the 5th percentile over the median.", RECALLED, "Besluit uitvoering 14u", ()),
+    ("The measure of risk is 1 less the 5th percentile over the median. Here it is of that one year, and not of the "
+     "law's average over a life.", RECALLED, "Besluit uitvoering 14u", ()),
 )
 # fmt: on
 
