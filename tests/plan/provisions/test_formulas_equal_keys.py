@@ -82,7 +82,7 @@ def test_a_census_is_pooled_finely_enough_for_a_minimum_and_exported_with_the_sa
     assert_same(valuation, OwnPlan(pay_is_for="next_year", **cells, **rules).valuation())
 
 
-@pytest.mark.parametrize(("seed", "name"), list(enumerate(PROVISIONS, start=100)))
+@pytest.mark.parametrize(("seed", "name"), [*enumerate(PROVISIONS, start=100), (221, "many benefits")])
 def test_a_provision_in_a_random_plan_against_the_plain_model_and_the_laws(seed, name):
     """`python -m benchmarks.provisions` tries each in more plans."""
     case = case_with(name, seed)

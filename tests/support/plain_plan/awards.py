@@ -79,7 +79,7 @@ class Service:
         of_pension = self.pension(k, k) / whole if whole else self.share(k)
         for benefit in formulas.many_benefits(career, cause, k) if k else ():
             counted = benefit.share * (
-                benefit.without_pay * of_pension + (benefit.amount - benefit.without_pay) * self.share(k)
+                benefit.of_accrued * of_pension + (benefit.amount - benefit.of_accrued) * self.share(k)
             )
             if benefit.status == "cash":
                 awards += self._cash(counted, k)

@@ -15,7 +15,7 @@ _DUTY_DISABILITY, _DUTY_DEATH = 0.3, 0.2
 
 class Benefit(NamedTuple):
     amount: float
-    without_pay: float  # of one that rests on the accrued pension
+    of_accrued: float  # the part that is a multiple of the accrued pension
     status: str = "retired"  # or "cash"
     start_age: int | None = None
     share: float = 1.0
@@ -27,10 +27,10 @@ def many_benefits(career, cause, k):
     age, accrued, level = career.entry_age + k, career.pension(k, k), {"cola": Cola()}
     pay, final_pay = career.capped_pay[k - 1], career.average_pay(k)
     if cause == "retirement":
-        pension = max(accrued * career.in_force(k).factor(age, k), 15_000)
+        pension = accrued * career.in_force(k).factor(age, k)
         bridge = level | {"term": 67 - age}
         return [
-            Benefit(pension, pension, form={"guaranteed": 10}, has_lump_sum=True),
+            Benefit(max(pension, 15_000), pension, form={"guaranteed": 10}, has_lump_sum=True),
             Benefit(200 * k, 0.0, form=bridge),
             Benefit(3000, 0.0, form={"term": 4}),
         ]

@@ -11,7 +11,7 @@ from xlpension.valuation.benefits.forms import CERTAIN, from_age, paid_at, until
 from xlpension.valuation.benefits.formula_values import knowing
 from xlpension.valuation.formulas.arithmetic import Amount, lesser, minus, times, where
 from xlpension.valuation.formulas.benefit import Benefit
-from xlpension.valuation.formulas.formula import ON_PAY, Formula, Known
+from xlpension.valuation.formulas.formula import Formula, Known
 from xlpension.valuation.lives import (
     CASH,
     Couple,
@@ -28,7 +28,7 @@ from xlpension.valuation.rules import LAST_AGE, NO_COLA, SPAN, Cola
 
 Colas = Sequence[tuple[Cola, Floats | float]]
 _LEVEL: Colas = [(NO_COLA, 1.0)]
-_ROUNDING = 1e-11
+_ROUNDING, _OUTWEIGHING = 1e-11, 2.0**60
 
 
 class _Award(NamedTuple):
@@ -121,16 +121,16 @@ class FormulaBenefits:
     def _counted(self, formula: Formula, known: Known, amount: Amount, shares: Shares) -> Floats | float:
         """The share of a benefit that this part of the service earns.
 
-        What it would be without pay is split as the pension is, what rests on the account as that is, and the rest as
-        the old pension is.
+        The multiple of the accrued pension in it is split as that is, and likewise what rests on the account. The rest,
+        such as the top-up to a minimum, is split as the old pension is.
         """
         if not any(np.ndim(share) for share in shares):
             return 1.0
         of_account = np.clip(ratio(amount.parts.get("account", 0.0) + 0 * amount.value, amount.value), 0.0, 1.0)
         of_pension: Any = 0.0
-        if formula.names & {"accrued_pension", "balance"}:
-            others = dict.fromkeys(set(ON_PAY) - {"accrued_pension", "balance"}, Amount(0.0))
-            alone = np.nan_to_num(formula.evaluate(knowing(known, **others)).value)
+        if names := formula.names & {"accrued_pension", "balance"}:
+            huge = {name: Amount(known(name).value * _OUTWEIGHING) for name in names}
+            alone = np.nan_to_num(formula.evaluate(knowing(known, **huge)).value) / _OUTWEIGHING
             of_pension = np.clip(ratio(alone / self._tier.wage_level, amount.value), 0.0, 1 - of_account)
         rest = 1 - of_pension - of_account
         return of_pension * shares.of_pension + of_account * shares.of_account + rest * shares.of_others
