@@ -25,7 +25,12 @@ def from_age(streams: Iterable[Stream], cohort: Integers, age: Integers) -> Iter
 
 
 def until_age(streams: Sequence[Stream], cohort: Integers, age: Integers) -> list[Stream]:
-    return [*streams, *(stream.times(-1.0) for stream in from_age(streams, cohort, age))]
+    return [*streams, *weightless(stream.times(-1.0) for stream in from_age(streams, cohort, age))]
+
+
+def weightless(streams: Iterable[Stream]) -> list[Stream]:
+    """Later phases of a pension, which must not count again among those that switch to a COLA together."""
+    return [stream._replace(sign=0.0) for stream in streams]
 
 
 def paid_at(streams: Iterable[Stream], cohort: Integers, age: Integers) -> Floats:

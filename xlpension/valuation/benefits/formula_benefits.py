@@ -7,7 +7,7 @@ import numpy as np
 
 from xlpension.base.arrays import Flags, Floats, Integers
 from xlpension.valuation.benefits.careers import Careers, Shares, ratio
-from xlpension.valuation.benefits.forms import CERTAIN, from_age, paid_at, until_age
+from xlpension.valuation.benefits.forms import CERTAIN, from_age, paid_at, until_age, weightless
 from xlpension.valuation.benefits.formula_values import knowing
 from xlpension.valuation.formulas.arithmetic import Amount, lesser, minus, times, where
 from xlpension.valuation.formulas.benefit import Benefit
@@ -159,7 +159,7 @@ class FormulaBenefits:
             return for_life
         reaches = couple.member.survives(when.cohort, when.awarded, when.starts)
         certain = [each.times(reaches) for each in pension_streams(couple._replace(member=CERTAIN), cola, when, 0.0)]
-        return [*until_age(certain, when.cohort, end), *from_age(for_life, when.cohort, end)]
+        return [*until_age(certain, when.cohort, end), *weightless(from_age(for_life, when.cohort, end))]
 
     def _through_drop(self, unit: list[Stream], cola: Cola) -> list[Stream]:
         """The first years' payments go to an account, which is paid out at their end."""
@@ -190,7 +190,9 @@ class FormulaBenefits:
         money = where(np.abs(money) > _ROUNDING * amount.value, Amount(money), Amount(0.0)).value
         return [
             stream.times(part * counted)._replace(
-                rests_on={source: 1.0} if source else {}, on_pay=source in ("pay", "final_pay"), sign=np.sign(part)
+                rests_on={source: 1.0} if source else {},
+                on_pay=source in ("pay", "final_pay"),
+                sign=stream.sign * np.sign(part),
             )
             for source, part in {**amount.parts, "": money}.items()
             if part.any()
