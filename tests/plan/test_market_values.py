@@ -1,10 +1,10 @@
 """Generational values are market values, whatever the horizon and the funding basis."""
 
 import pytest
-from xlpension.studies.funded.example_economies import US_TABLES
 
 from tests.support.one_life import CERTAIN, active, former, members_value, payments, rows, valued, worth
 from tests.support.own_plans import VARIED, OwnPlan
+from xlpension.alm.economy.examples import US_TABLES
 
 RISK_FREE = 0.042
 RISING_CURVE = {"risk_free": "curve", "curve": [(1, 0.02), (10, 0.03), (60, 0.045)], "curve_compounding": "annual"}
