@@ -33,6 +33,11 @@ class Design(NamedTuple):
     base_entrant_tiers: tuple[str, ...] = ()  # until then entrants join as in the base plan, which has
     base_reform_year: int = 0  # a date of its own
 
+    @property
+    def last_date(self) -> int:
+        """The year from which entrants all have the same tier and rules."""
+        return max(self.reform_year, self.base_reform_year)
+
     def changes_for(self, tier: str) -> dict[str, Any]:
         return dict(self.changes) if not self.reform_tiers or plain(tier) in self.reform_tiers else {}
 
@@ -52,6 +57,7 @@ def reform_year(values: PlanAssumptions) -> int:
 def design_of(base: PlanAssumptions, values: PlanAssumptions) -> Design:
     """A rule that a reform fills in is a change even at the base's value, for it replaces that of the tiers."""
     changes = tuple((key, values[key]) for key in BENEFIT_KEYS if values.entries[key] != base.entries[key])
+    is_dated = reform_year(values) or reform_year(base)
     return Design(
         rules=tuple((key, base[key]) for key in BENEFIT_KEYS),
         changes=changes,
@@ -66,8 +72,8 @@ def design_of(base: PlanAssumptions, values: PlanAssumptions) -> Design:
         entrants_live_longer=values.entrants_live_longer,
         choice_rate=values["discount_rate" if values.choice_rate is None else "choice_rate"],
         reform_year=reform_year(values),
-        base_entrant_tiers=tuple(map(plain, listed_names(base.entrant_tier))) if reform_year(values) else (),
-        base_reform_year=reform_year(base) if reform_year(values) else 0,
+        base_entrant_tiers=tuple(map(plain, listed_names(base.entrant_tier))) if is_dated else (),
+        base_reform_year=reform_year(base),
     )
 
 

@@ -199,6 +199,8 @@ def test_a_cash_balance_as_a_lump_sum_and_as_a_pension():
 def test_a_reform_to_a_cash_balance_keeps_the_pension_earned_so_far():
     balance = 5000 * (1.04**5 - 1) / 0.04
     assert 20_000 * LIFE + between(65, 66, balance * HALF_YEAR) == paid(plan=1, reforms={"Cash": CASH})
+    capped, reforms = retirement("MIN(balance / 14, 90000)", set="New"), {"Cash": CASH | {"benefit_set": "New"}}
+    assert paid(plan=1, reforms=reforms, benefits=[capped]) == (20_000 + balance / 14) * LIFE
 
 
 def test_a_cash_balance_follows_the_funds_return_above_its_floor():
@@ -243,6 +245,28 @@ def test_a_hybrid_adds_its_contributions_and_calibration_leaves_them_alone():
     assert by_tier["normal_cost"].sum() == pytest.approx(hybrid["closed_normal_cost"][0])
 
 
+def test_a_reform_to_defined_contributions_keeps_the_calibrated_liability_of_a_career_average():
+    plan = CERTAIN | {"actives": [active(45, 15)], "formula": "career_average", "cost_method": "unit_credit"}
+    savings = {"formula": "defined_contribution", "employer_dc_rate": 0.05}
+    reforms = {"Hybrid": {"employer_dc_rate": 0.02}, "Savings": savings, "Final": {"formula": "final_average"}}
+    draft = OwnPlan(reforms, official_results=[{"actives": 37_000, "normal_cost_rate": 0.045}], **plan)
+    assert [draft.valuation(n).total["accrued_liability"] for n in range(3)] == pytest.approx([37_000] * 3)
+    assert [warning[:10] for warning in draft.valued().warnings if "rest on later pay" in warning] == ["Plan Final"]
+
+
+def test_a_sum_of_money_keeps_part_timers_apart_from_those_on_the_same_full_time_pay():
+    members = [active(60, 20, 40_000, part_time=1), active(60, 20, 20_000, part_time=0.5)]
+    rule = {"cause": "accrued", "amount": "MAX(2% * final_pay, 600) * service"}
+    assert paid(actives=members, benefits=[rule]) == 25 * (800 + 600) * LIFE
+
+
+def test_past_service_keeps_the_member_rate_that_a_formula_names():
+    rule = {"cause": "accrued", "amount": "member_rate / 3 * final_pay * service"}
+    reforms = {"More": {"member_rate": 0.12}, "Savings": {"formula": "defined_contribution", "employer_dc_rate": 0}}
+    assert paid(plan=1, reforms=reforms, benefits=[rule]) == (20 * 1000 + 5 * 2000) * LIFE
+    assert 20_000 * LIFE + between(60, 65, 3000) == paid(plan=2, reforms=reforms, benefits=[rule])
+
+
 def test_a_reform_that_starts_later():
     reforms = {
         "Lower": {"accrual_rate": 0.01, "member_rate": 0.1, "reform_date": LATER},
@@ -269,3 +293,7 @@ def test_a_tier_that_opens_later():
     later = draft.valuation(reform_date=date(2029, 1, 1)).yearly(6)
     assert list(later["entrant_benefits"]) == pytest.approx([0, 0, 0, 0, 0, 4000, 4000])
     assert [warning for warning in draft.valued().warnings if "opens" in warning] == []
+    # A reform of something else, which starts sooner, does not open the tier sooner.
+    reforms = {"Now": {"vesting_service": 6, "reform_date": "none"}}
+    draft = OwnPlan(reforms, tiers=tiers, entrant_profile=entrants, reform_date=date(2029, 1, 1), **FLAT | staff)
+    assert list(draft.valuation(1).yearly(6)["entrant_benefits"]) == pytest.approx([0, 0, 0, 0, 0, 4000, 4000])

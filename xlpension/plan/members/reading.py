@@ -26,6 +26,8 @@ RECONCILED = ["members", "pay", "pension", "amount"]
 _BANDED = ("active_grid", "actives", "pensioners", "inactives")
 # Near an offset or a cap the pension is not in proportion to pay, so members are pooled only with those of like pay.
 _NEAR_OFFSET, _NEAR_CAP = (0.6, 0.8, 1.0, 1.25, 1.6), (0.3, 0.45, 0.6, 0.72, 0.85, 1.0, 1.2, 1.5, 2.0)
+# A formula with sums of money may bend at any pay.
+ANY_PAY = tuple((1000 * 1.15 ** np.arange(100)).round().tolist())
 _MOST_OWN_COLAS, _COLA_STEP = 24, 0.001
 
 
@@ -177,7 +179,11 @@ def _alike(frame: pd.DataFrame, breaks: tuple[float, ...]) -> DataFrameGroupBy:
     alike = frame.assign(
         has_pension=frame["pension"].notna(), level=np.searchsorted(breaks, full_time_pay * (1 - 1e-9))
     )
-    return alike.groupby(["age", *KEYS[:4], *KEYS[5:], "has_pension", "level"], dropna=False)
+    keys = ["age", *KEYS[:4], *KEYS[5:], "has_pension", "level"]
+    if set(ANY_PAY) <= set(breaks):  # unlike an offset or a cap, a formula's money does not shrink with part-time work
+        pay = frame["pay"].to_numpy(float) / np.maximum(frame["members"].to_numpy(float), 1e-300)
+        alike, keys = alike.assign(paid=np.searchsorted(ANY_PAY, pay * (1 - 1e-9))), [*keys, "paid"]
+    return alike.groupby(keys, dropna=False)
 
 
 def scaled_to_totals(cells: pd.DataFrame, groups: Groups) -> pd.DataFrame:

@@ -89,7 +89,7 @@ def expected_cash_flows(valuations: Mapping[str, Valuation], years: int) -> pd.D
 
 def _plan_line(inputs: Inputs[PlanAssumptions], plan: Plan[PlanAssumptions], valuation: Valuation) -> dict[str, object]:
     design = design_of(inputs.base, plan.values)
-    joining = () if plan.values.entrants == "closed" else valuation.entrant_blocks(design.reform_year)
+    joining = () if plan.values.entrants == "closed" else valuation.entrant_blocks(design.last_date)
     entrants = [valuation.scaled(block).values for block in joining]
     pay = sum(values["pv_future_pay"] for values in entrants)
     cost = sum(values["pvb"] for values in entrants) / pay if pay else float("nan")

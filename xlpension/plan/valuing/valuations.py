@@ -63,7 +63,8 @@ class Valuations:
         valuer, (design, discount, method, hiring) = self.valuer, basis
         former = self._former_blocks(valuer, self._members(valuer, design), design, discount, held.official)
         blocks = [*valuer.active_blocks(design, discount), *former]
-        in_layers = valuer.accrues_in_layers(design)
+        # Defined contributions leave no rights, so they do not change what a factor scales.
+        in_layers = all(tier.accrues_in_layers or tier.only_saves for tier in valuer.all_tiers(design))
         factors = {group: own._replace(accrued_only=own.accrued_only and in_layers) for group, own in held.factors}
         death_rates = valuer.pensioners_death_rates(design)
         entrants = partial(valuer.entrant_blocks, design, discount), valuer.entrant_spacing(design)

@@ -18,6 +18,7 @@ from xlpension.plan.design import Design, Growth
 from xlpension.plan.members.entrant_profile import entrant_cells
 from xlpension.plan.members.given_cash_flows import read_given_flows
 from xlpension.plan.members.reading import (
+    ANY_PAY,
     by_part_and_sex,
     collecting,
     pay_breaks,
@@ -41,11 +42,7 @@ from xlpension.valuation.rules import SEXES, Rates, Tier
 _KEPT = 16
 # Years between the entrants that are valued: where only their lives differ, and where sums of money lag wages.
 _STEP, _STEP_WITH_MONEY = 30, 5
-# A formula with sums of money may bend at any pay, and a COLA's limit bends at its own level.
-_ANY_PAY, _NEAR_LIMIT = (
-    tuple((1000 * 1.15 ** np.arange(100)).round().tolist()),
-    (1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0, 2.5),
-)
+_NEAR_LIMIT = (1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0, 2.5)  # multiples of a COLA's limit, at which a pension bends
 
 
 class Share(NamedTuple):
@@ -125,7 +122,7 @@ class Valuer:
         breaks = {*pay_breaks((each.pay_offset for each in rules), (each.pay_cap for each in rules))}
         limits = [each.cola_on_first for each in (*rules, self.rules(design, "")) if each.cola_on_first]
         breaks |= {-limit * multiple for limit in limits for multiple in _NEAR_LIMIT}
-        return tuple(sorted(breaks.union(_ANY_PAY * any(tier.has_money for tier in self.all_tiers(design)))))
+        return tuple(sorted(breaks.union(ANY_PAY * any(tier.has_money for tier in self.all_tiers(design)))))
 
     def shares(self, design: Design) -> list[Share]:
         reaches_them = design.applies_to != "new_entrants"
@@ -145,7 +142,9 @@ class Valuer:
             return named[0] if named else self.tiers.still_open(group) or self.todays_tier(group)
 
         last = chosen(design.entrant_tiers)
-        if year is None or year >= design.reform_year or not last:
+        # A tier that the base plan opens later keeps its date, unless the reform names another.
+        starts = design.base_reform_year if design.entrant_tiers == design.base_entrant_tiers else design.reform_year
+        if year is None or year >= starts or not last:
             return last
         usual = chosen(design.base_entrant_tiers)
         return (usual if year >= design.base_reform_year else self.todays_tier(group)) or usual or last
@@ -173,9 +172,10 @@ class Valuer:
         refunded = "account" in old.formulas.names if old.formulas else old.refunds or old.death.account_multiple
         moves_the_past = self.tier(design, tier, contributions).member_rate != old.member_rate and bool(refunded)
         unlinked = design.applies_to == "future_service_and_pay"
-        if changes.keys() == {"member_rate"} and not unlinked:
+        sets_benefits = old.formulas and "member_rate" in old.formulas.names
+        if changes.keys() == {"member_rate"} and not (unlinked or sets_benefits):
             return [Terms(new, rates, accrued_under=old if moves_the_past else None)]
-        past = replace(self.tier(design, tier, contributions), follows_later_pay=not unlinked)
+        past = replace(self.tier(design, tier, contributions), follows_later_pay=not unlinked, formulas=old.formulas)
         if old.prorations or new.prorations:
             rules = self.rules(design, tier)
             before, after = (self.rule_book.proration(r, design.inflation) for r in (rules, reformed(rules, changes)))
@@ -203,7 +203,7 @@ class Valuer:
         lagging = any(abs(tier.threshold_growth - design.wage_growth) > 1e-3 for tier in thresholds)
         formulas = [tier.formulas for tier in tiers if tier.formulas]
         lagging |= any(tier.has_money for tier in tiers) or any("year" in each.names for each in formulas)
-        dates = [design.reform_year, self.pay_rises.last_year, *(tier.cola.suspended for tier in tiers)]
+        dates = [design.last_date, self.pay_rises.last_year, *(tier.cola.suspended for tier in tiers)]
         return Spacing(_STEP_WITH_MONEY if lagging else _STEP, max([*dates, *(each.years_named for each in formulas)]))
 
     def pay_levels(self, design: Design) -> dict[str, Floats]:
@@ -236,7 +236,7 @@ class Valuer:
 
     def _entrants_save(self, design: Design, group: str) -> bool:
         """Whether those of any year get defined contributions."""
-        names = {self.entrant_tier(design, group, year) for year in range(design.reform_year + 1)}
+        names = {self.entrant_tier(design, group, year) for year in range(design.last_date + 1)}
         rules = [(name, tuple(design.changes_for(name).items())) for name in names]
         rules += [(name, ()) for name in names if design.reform_year]
         return any(self.tier(design, name, changes).saves for name, changes in rules)

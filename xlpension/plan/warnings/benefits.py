@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from xlpension.base.errors import InputWarning, Location
 from xlpension.inputs.assumptions import Plan
 from xlpension.inputs.cells import plain
@@ -12,7 +14,9 @@ from xlpension.plan.own_plan import OwnPlan
 from xlpension.plan.provisions.benefit_rules import indexation_rule, reformed
 from xlpension.plan.provisions.benefit_sheet import Row
 from xlpension.plan.tables import ACCRUED
-from xlpension.valuation.rules import SEXES, Tier
+from xlpension.valuation.formulas.arithmetic import Amount
+from xlpension.valuation.formulas.formula import ON_PAY, Call
+from xlpension.valuation.rules import LAST_AGE, SEXES, Tier
 
 # The keys that only set an amount, each with the names by which a formula would use it.
 _USED_THROUGH = {
@@ -25,6 +29,7 @@ _USED_THROUGH = {
 }
 _DATED = {*BENEFIT_KEYS, "reform_applies_to", "reform_tiers", "reform_date", "entrant_tier"}
 _NEAR_ANNIVERSARY = 0.1  # years
+_FIRST_ENTRY, _SOME_PAY = 20, 50_000.0  # of the members on whom a row is tried
 
 
 class _InForce(NamedTuple):
@@ -50,6 +55,9 @@ def benefit_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:
     yield from _drop(own, in_force)
     for each in in_force:
         yield from _doubtful_rows(own, each)
+        yield from _bypassed_rules(each)
+        yield from _reduced_to_nothing(each)
+        yield from _split_minimums(own, each)
     yield from valuer.drop_rates.grids.warnings
     for each in [each for each in in_force if indexation_rule(each.tier.cola).has_bank][
         : bool(len(valuer.members.actives))
@@ -149,6 +157,65 @@ def _doubtful_rows(own: OwnPlan[PlanAssumptions], each: _InForce) -> Iterator[In
             )
 
 
+def _bypassed_rules(each: _InForce) -> Iterator[InputWarning]:
+    """The cap and the steps reach a formula only through accrued_pension."""
+    rows, tier = each.rows[ACCRUED], each.tier
+    if rows and not any(row.adds or "accrued_pension" in row.names for row in rows):
+        idle = {"pension_cap": np.isfinite(tier.pension_cap), "the sheet Accrual steps": np.ptp(tier.accrual) > 0}
+        for rule in (rule for rule, is_given in idle.items() if is_given):
+            yield InputWarning(
+                rows[0].benefit.amount.where,
+                f"this formula replaces that of the keys, so {rule} has no effect in tier {each.name}.",
+                "Build it on accrued_pension, or write the rule into it.",
+            )
+
+
+def _reduced_to_nothing(each: _InForce) -> Iterator[InputWarning]:
+    """early_factor is 0 at an age at which Eligibility lets nobody retire."""
+    tier = each.tier
+    for cause in ("termination", "disability", "duty_disability"):
+        for row in (row.benefit for row in each.rows[cause] if "early_factor" in row.benefit.amount.names):
+            assert tier.formulas
+            age, service = np.mgrid[_FIRST_ENTRY : tier.retirement_age, max(tier.vesting_service, 1) : LAST_AGE]
+            age, service = (figure[service <= age - _FIRST_ENTRY] for figure in (age, service))
+            figures = {**tier.formulas.keys, **dict.fromkeys(ON_PAY, _SOME_PAY), "year": tier.formulas.first_year}
+            known = {name: Amount(np.float64(value)) for name, value in figures.items()}
+            deferred, factors = tier.deferred_age[age, service], tier.retirement_factor
+            known |= {"age": Amount(age), "service": Amount(service), "deferred_age": Amount(deferred)}
+            known["projected_service"] = Amount(service + tier.retirement_age - age)
+            known["early_factor"] = Amount(factors[age, service])
+            start = deferred if cause == "termination" and row.form != "lump_sum" else age
+            if row.start:
+                start = np.clip(np.nan_to_num(row.start.evaluate(known.__getitem__).value), age, LAST_AGE).round()
+            known |= {"start_age": Amount(start), "early_factor": Amount(factors[start.astype(int), service])}
+            applies = row.condition.evaluate(known.__getitem__).value != 0 if row.condition else True
+            unpaid = applies & (known["early_factor"].value == 0) & (row.amount.evaluate(known.__getitem__).value == 0)
+            if not row.option and unpaid.any():
+                yield InputWarning(
+                    row.amount.where,
+                    f"in plan {each.plan.name} this pays nothing from age {start[unpaid][0]:g} after "
+                    f"{service[unpaid][0]} years of service, for early_factor is 0 where nobody may retire.",
+                    "Let it start at an age that Eligibility allows, or give it the condition early_factor > 0.",
+                )
+
+
+def _split_minimums(own: OwnPlan[PlanAssumptions], each: _InForce) -> Iterator[InputWarning]:
+    """Past and future service are valued apart, so a minimum can bind for one although the whole is above it."""
+    design = design_of(own.base, each.plan.values)
+    changed = design.changes_for(each.name).keys() & {"accrual_rate", "pay_credit"}
+    if not (changed and design.applies_to.startswith("future_service")):
+        return
+    for amount in (row.benefit.amount for row in (*each.rows[ACCRUED], *each.rows["retirement"])):
+        chooses = any(isinstance(step, Call) and step.operation in ("MAX", "MIN", "MEDIAN") for step in amount.steps)
+        if chooses and amount.names & {"accrued_pension", "accrual_rate", "balance"}:
+            yield InputWarning(
+                amount.where,
+                f"plan {each.plan.name} changes {min(changed)} for future service, and any minimum or maximum here "
+                "holds for past and future service apart. So a minimum can add to a pension that is above it.",
+                "If that is not meant, give the reform a set of benefits without it.",
+            )
+
+
 def _drop(own: OwnPlan[PlanAssumptions], in_force: list[_InForce]) -> Iterator[InputWarning]:
     valuer, table = own.valuer, own.inputs.table("drop_entry")
     offering = [each for each in in_force if each.tier.drop.years]
@@ -187,7 +254,7 @@ def _dates(own: OwnPlan[PlanAssumptions], plan: Plan[PlanAssumptions]) -> Iterat
             "Leave them out, if that is not meant.",
         )
     design, valuer = design_of(own.base, values), own.valuer
-    moves = any(
+    moves = (is_base or "entrant_tier" in plan.changes) and any(
         valuer.entrant_tier(design, group, 0) != valuer.entrant_tier(design, group) for group in valuer.entrants
     )
     users = [each for each in own.plans if is_base or each is plan]

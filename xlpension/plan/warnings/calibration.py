@@ -19,6 +19,7 @@ def calibration_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning
     if own.calibration:
         yield from _far_from_official(own.calibration.comparison, own.base.calibration != "none")
     yield from _calibrated_reforms(own.inputs, own.valuation())
+    yield from _reforms_of_accrued_rights(own)
 
 
 def _far_from_official(comparison: pd.DataFrame, is_calibrated: bool) -> Iterator[InputWarning]:
@@ -39,6 +40,19 @@ def _far_from_official(comparison: pd.DataFrame, is_calibrated: bool) -> Iterato
                 f"uncalibrated, the model is {row.gap:+.1%} from the official figure.",
                 "Look for a missing benefit or a wrong input.",
             )
+
+
+def _reforms_of_accrued_rights(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:
+    """A factor that was found for accrued rights alone scales all benefits once any rest on later pay."""
+    for group, factors in own.valuation().factors.items():
+        if factors.accrued_only and abs(factors.actives - factors.normal_cost) > _CLOSE_FACTORS:
+            for plan in (plan for plan in own.plans[1:] if not own.valuation(plan).factors[group].accrued_only):
+                yield InputWarning(
+                    Location(f"Plan {plan.name}"),
+                    "its pensions rest on later pay, so the calibration factor for accrued rights scales future ones "
+                    "too. That moves today's liability, even if the reform is only for entrants.",
+                    "To see the reform alone, set calibration to none.",
+                )
 
 
 def _calibrated_reforms(inputs: Inputs[PlanAssumptions], valuation: Valuation) -> Iterator[InputWarning]:

@@ -32,6 +32,7 @@ def reform_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:
         yield from _other_workforce(inputs, plan)
         yield from _choices_on_another_basis(inputs, valuer, plan, flows)
         yield from _reach_of_reform(inputs, valuer, plan)
+        yield from _reach_of_drop_and_wages(inputs, valuer, plan)
         yield from _reform_in_both_directions(inputs, valuer, plan)
 
 
@@ -133,6 +134,24 @@ def _reach_of_reform(
                     "Fill in cola too to reach them.",
                 )
             )
+
+
+def _reach_of_drop_and_wages(
+    inputs: Inputs[PlanAssumptions], valuer: Valuer, plan: Plan[PlanAssumptions]
+) -> Iterator[InputWarning]:
+    values, keys = plan.values, [key for key in plan.changes if key.startswith("drop_")]
+    if keys and "reform_applies_to" not in plan.changes and values.reform_applies_to.startswith("future_service"):
+        yield InputWarning(
+            values.where(keys[0]),
+            f"plan {plan.name} changes the DROP only for the part of each pension that is earned from now on.",
+            "To reach the whole pension, set its reform_applies_to to all_service.",
+        )
+    if values.wage_growth != inputs.base.wage_growth and valuer.pay_rises.last_year:
+        yield InputWarning(
+            values.where("wage_growth"),
+            f"the change of wage_growth in plan {plan.name} also moves the rises on the sheet Pay rises.",
+            "To hold those, change wage_growth on Assumptions in a run of its own.",
+        )
 
 
 def _reform_in_both_directions(

@@ -131,6 +131,9 @@ class FormulaBenefits:
         if names := formula.names & {"accrued_pension", "balance"}:
             huge = {name: Amount(known(name).value * _OUTWEIGHING) for name in names}
             alone = np.nan_to_num(formula.evaluate(knowing(known, **huge)).value) / _OUTWEIGHING
+            # A maximum would hold that huge pension down even where it does not bind the true one.
+            traced = {name: Amount.of("pension", known(name).value) for name in names}
+            alone = np.fmax(alone, formula.evaluate(knowing(known, **traced)).parts.get("pension", 0.0))
             of_pension = np.clip(ratio(alone / self._tier.wage_level, amount.value), 0.0, 1 - of_account)
         rest = 1 - of_pension - of_account
         return of_pension * shares.of_pension + of_account * shares.of_account + rest * shares.of_others
