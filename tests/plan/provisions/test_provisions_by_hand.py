@@ -254,6 +254,13 @@ def test_a_reform_to_defined_contributions_keeps_the_calibrated_liability_of_a_c
     assert [warning[:10] for warning in draft.valued().warnings if "rest on later pay" in warning] == ["Plan Final"]
 
 
+def test_a_reforms_cash_balance_is_said_to_be_calibrated():
+    reforms = {"Account": {"formula": "cash_balance", "pay_credit": 0.08, "interest_credit": 0.04}}
+    for official, expected in (([{"actives": 9e6, "normal_cost_rate": 0.2}], 1), ([], 0)):
+        warnings = OwnPlan(reforms, **VARIED, official_results=official).valued().warnings
+        assert sum("scales the cash balance accounts of plan Account" in each for each in warnings) == expected
+
+
 def test_a_sum_of_money_keeps_part_timers_apart_from_those_on_the_same_full_time_pay():
     members = [active(60, 20, 40_000, part_time=1), active(60, 20, 20_000, part_time=0.5)]
     rule = {"cause": "accrued", "amount": "MAX(2% * final_pay, 600) * service"}

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from xlpension.base.errors import InputWarning, Location
-from xlpension.inputs.assumptions import Inputs
+from xlpension.inputs.assumptions import Inputs, Plan
 from xlpension.plan.assumptions import PlanAssumptions
 from xlpension.plan.design import design_of
+from xlpension.plan.names import NO_NAME
 from xlpension.plan.own_plan import OwnPlan
+from xlpension.plan.provisions.benefit_rules import reformed
 from xlpension.plan.valuing.calibration import LABELS, USUAL_FACTORS
 from xlpension.valuation.plan_valuation import Valuation
 
@@ -20,6 +22,7 @@ def calibration_warnings(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning
         yield from _far_from_official(own.calibration.comparison, own.base.calibration != "none")
     yield from _calibrated_reforms(own.inputs, own.valuation())
     yield from _reforms_of_accrued_rights(own)
+    yield from _calibrated_accounts(own)
 
 
 def _far_from_official(comparison: pd.DataFrame, is_calibrated: bool) -> Iterator[InputWarning]:
@@ -53,6 +56,28 @@ def _reforms_of_accrued_rights(own: OwnPlan[PlanAssumptions]) -> Iterator[InputW
                     "too. That moves today's liability, even if the reform is only for entrants.",
                     "To see the reform alone, set calibration to none.",
                 )
+
+
+def _calibrated_accounts(own: OwnPlan[PlanAssumptions]) -> Iterator[InputWarning]:
+    """A factor that was found for the base plan's pensions says nothing of a reform's new accounts."""
+    factor = max((each.normal_cost for each in own.valuation().factors.values()), key=lambda f: abs(f - 1), default=1)
+    if abs(factor - 1) <= _CLOSE_FACTORS:
+        return
+
+    def has_accounts(plan: Plan[PlanAssumptions], tier: str) -> bool:
+        design = design_of(own.base, plan.values)
+        return reformed(own.valuer.rules(design, tier), design.changes_for(tier)).formula == "cash_balance"
+
+    tiers = (NO_NAME, *own.valuer.tiers.by_name)
+    for plan in own.plans[1:]:
+        joins = "entrant_tier" in plan.changes and any(has_accounts(plan, tier) for tier in tiers)
+        if joins or any(has_accounts(plan, tier) and not has_accounts(own.plans[0], tier) for tier in tiers):
+            yield InputWarning(
+                plan.values.where("formula", "entrant_tier"),
+                f"calibration scales the cash balance accounts of plan {plan.name} by {factor:.3f}, as it does the "
+                "base plan's pensions.",
+                "To see the credits as entered, set calibration to none.",
+            )
 
 
 def _calibrated_reforms(inputs: Inputs[PlanAssumptions], valuation: Valuation) -> Iterator[InputWarning]:
