@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import psutil
 
-from benchmarks.timing import best_seconds, seconds
+from benchmarks.timing import median_seconds, seconds
 from xlpension import catalog
 from xlpension.base.execution import Execution
 from xlpension.catalog.running import read_book
@@ -44,9 +44,9 @@ def gigabytes_during(work: Callable[[], object]) -> float:
 
 def one_policy(name: str) -> None:
     funding, welfare = base_plan(name, welfare=False), base_plan(name)
-    taken = best_seconds(lambda: result_tables(funding, Execution(THREADS)), 10)
+    taken = median_seconds(lambda: result_tables(funding, Execution(THREADS)), 10)
     print(f"{name}: funding statistics, 1,000 paths, 75 years: {taken:.3f} s (target 0.1 s)")
-    taken = best_seconds(lambda: result_tables(welfare, Execution(THREADS)), 3)
+    taken = median_seconds(lambda: result_tables(welfare, Execution(THREADS)), 3)
     memory = gigabytes_during(lambda: result_tables(welfare, Execution(THREADS)))
     print(f"{name}: with welfare, 1,000 paths, 399 years: {taken:.2f} s (target 2 s), {memory:.2f} GB (target 1 GB)")
 
@@ -86,13 +86,13 @@ def hark_households(problem: LifeCycle, wage_risk: float) -> list[Any]:
 
 def consumption_rule() -> None:
     risky, certain = (Model(i, i.base).life_cycle for i in (base_plan(WORKBOOKS[0], shock_size=s) for s in (1, 0)))
-    ours = best_seconds(risky.solve, 10)
+    ours = median_seconds(risky.solve, 10)
     print(f"Consumption rule, 75 ages, 10 skills, {GRID_POINTS} points, 10 nodes: {1000 * ours:.1f} ms")
     if not find_spec("HARK"):
         print("HARK is not installed, so it is not timed.")
         return
     households = hark_households(risky, float(np.log(risky.real_wage_growth).std()))
-    theirs = best_seconds(lambda: [household.solve() for household in households], 3)
+    theirs = median_seconds(lambda: [household.solve() for household in households], 3)
     print(
         f"HARK's life-cycle solver on a problem of that size: {1000 * theirs:.0f} ms, {theirs / ours:.0f} times as long"
     )

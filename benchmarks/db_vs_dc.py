@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import count
 
-from benchmarks.timing import best_seconds
+from benchmarks.timing import median_seconds
 from xlpension.base.execution import Execution
 from xlpension.catalog.running import read_book, run_inputs
 from xlpension.framework.workbook_writer import assumptions_workbook
@@ -13,7 +13,7 @@ from xlpension.studies.db_vs_dc.single_case import min_funding_ratio
 
 
 def report(name: str, work: Callable[[], object], repeats: int, target: float) -> None:
-    print(f"{name}: {best_seconds(work, repeats):.4f} s; target {target:g} s")
+    print(f"{name}: {median_seconds(work, repeats):.4f} s; target {target:g} s")
 
 
 def main() -> None:

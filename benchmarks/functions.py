@@ -3,7 +3,7 @@
 import numpy as np
 import pyliferisk
 
-from benchmarks.timing import best_seconds, side_by_side
+from benchmarks.timing import median_seconds, side_by_side
 from xlpension import functions as pen
 from xlpension.actuarial.soa_tables import mortality_table
 
@@ -22,7 +22,7 @@ def scalars() -> None:
     }
     print("One value, warm; target under 1 ms")
     for name, call in calls.items():
-        print(f"  {name}: {1e3 * best_seconds(call, 200):.2f} ms")
+        print(f"  {name}: {1e3 * median_seconds(call, 200):.2f} ms")
 
 
 def large_range() -> None:
@@ -44,7 +44,7 @@ def large_range() -> None:
 
 
 def simulation() -> None:
-    taken = best_seconds(lambda: pen.simulate([["stock_share", 0.6], ["paths", 1000]]), 10)
+    taken = median_seconds(lambda: pen.simulate([["stock_share", 0.6], ["paths", 1000]]), 10)
     print(f"PEN_SIMULATE, 1,000 paths of 75 years: {1e3 * taken:.0f} ms; target under 100")
 
 

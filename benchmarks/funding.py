@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from benchmarks.timing import best_seconds
+from benchmarks.timing import median_seconds
 from xlpension import catalog
 from xlpension.alm.simulation.paths import FundedModel, simulate, simulate_real_world
 from xlpension.base.errors import Location
@@ -26,7 +26,7 @@ def base_plan(paths: int, years: int) -> FundedModel:
 
 
 def report(name: str, work: Callable[[], object], target: float, repeats: int = 3) -> None:
-    print(f"{name}: {best_seconds(work, repeats):.3f} s; target under {target:g} s")
+    print(f"{name}: {median_seconds(work, repeats):.3f} s; target under {target:g} s")
 
 
 def policy_sweep(model: FundedModel) -> Callable[[], object]:

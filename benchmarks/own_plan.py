@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import xlpension
-from benchmarks.timing import best_seconds, in_new_process, peak_gigabytes, seconds
+from benchmarks.timing import afresh, in_new_process, median_seconds, peak_gigabytes, seconds
 from tests.support import texas
 from xlpension.catalog.running import read_book
 from xlpension.framework.workbook_writer import assumptions_workbook
@@ -27,9 +27,9 @@ def texas_trs(folder: Path) -> None:
     path.write_bytes(assumptions_workbook(texas.workbook(PACK, "factors", paths=10_000, years=50)))
     inputs = read_book(open_workbook(path), {})
     print("Texas TRS, calibrated")
-    valued = best_seconds(lambda: plan_valuation(inputs).total)
+    valued = median_seconds(lambda: plan_valuation(afresh(inputs)).total)
     print(f"  valued from its tables: {valued:.2f} s; target under 0.5 s")
-    whole = best_seconds(lambda: xlpension.run(path, threads=THREADS))
+    whole = median_seconds(lambda: xlpension.run(path, threads=THREADS))
     print(f"  read, valued and simulated (10,000 paths, 50 years, {THREADS} threads): {whole:.2f} s; target under 2 s")
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from benchmarks.timing import best_seconds, peak_gigabytes
+from benchmarks.timing import median_seconds, peak_gigabytes
 from xlpension.base.execution import Execution
 from xlpension.catalog.running import run_book
 from xlpension.inputs.workbook_file import workbook_from_bytes
@@ -13,7 +13,7 @@ TARGET_SECONDS, TARGET_GIGABYTES, THREADS, REPEATS = 3.0, 0.6, 2, 3
 
 def main() -> None:
     book = workbook_from_bytes(WORKBOOK.read_bytes(), "paygo")
-    seconds = best_seconds(lambda: run_book(book, {}, Execution(THREADS)), REPEATS)
+    seconds = median_seconds(lambda: run_book(book, {}, Execution(THREADS)), REPEATS)
     print(f"Eight systems, 1,000 paths of 600 years, {THREADS} threads, best of {REPEATS}")
     print(f"  time:        {seconds:.2f} s; target under {TARGET_SECONDS:g} s")
     print(f"  peak memory: {peak_gigabytes():.2f} GB for the whole process; target under {TARGET_GIGABYTES:g} GB")

@@ -1,11 +1,15 @@
 """How every benchmark measures."""
 
+import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import psutil
+
+from xlpension.inputs.assumptions import Inputs
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -14,16 +18,33 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+class Timing(float):
+    """The median of some times, which prints with their range."""
+
+    def __new__(cls, times: Sequence[float]) -> "Timing":
+        timing = super().__new__(cls, statistics.median(times))
+        timing.range = min(times), max(times)
+        return timing
+
+    def __format__(self, spec: str) -> str:
+        return f"{float(self):{spec}} ({self.range[0]:{spec}} to {self.range[1]:{spec}})"
+
+
+def median_seconds(work: Callable[[], object], repeats: int = 5) -> Timing:
     """After one call that compiles the kernels, or loads them."""
     work()
-    return min(seconds(work) for _ in range(repeats))
+    return Timing([seconds(work) for _ in range(repeats)])
 
 
-def side_by_side(*works: Callable[[], object], repeats: int = 5) -> list[float]:
-    """The best time of each, taken in turns so that a busy spell hits all alike."""
+def side_by_side(*works: Callable[[], object], repeats: int = 5) -> list[Timing]:
+    """Taken in turns, so that a busy spell hits all alike."""
     rounds = [[seconds(work) for work in works] for _ in range(repeats + 1)]
-    return [min(times) for times in zip(*rounds[1:], strict=True)]
+    return [Timing(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def afresh(inputs: Inputs) -> Inputs:
+    """Without what has been built from them, so that it is timed again."""
+    return replace(inputs, remembered={})
 
 
 def peak_gigabytes() -> float:

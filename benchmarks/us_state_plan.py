@@ -6,11 +6,10 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import pyesg
 
 import xlpension
 from benchmarks import numpy_baseline
-from benchmarks.timing import best_seconds, in_new_process, peak_gigabytes, seconds, side_by_side
+from benchmarks.timing import afresh, in_new_process, median_seconds, peak_gigabytes, seconds, side_by_side
 from xlpension.alm.economy.var import var_economy
 from xlpension.alm.simulation.paths import simulate
 from xlpension.base.execution import Execution
@@ -25,15 +24,17 @@ WORKBOOK = Path(__file__).parents[1] / "workbooks" / "us-state-plan.xlsx"
 
 def beside_numpy(inputs: Inputs) -> None:
     def engine(threads: int) -> object:
-        return simulate(funded_model(inputs), inputs.base.where("paths"), Execution(threads))
+        return simulate(funded_model(afresh(inputs)), inputs.base.where("paths"), Execution(threads))
 
-    baseline, one, two = side_by_side(lambda: numpy_baseline.run(inputs), lambda: engine(1), lambda: engine(2))
+    baseline, one, two = side_by_side(lambda: numpy_baseline.run(afresh(inputs)), lambda: engine(1), lambda: engine(2))
     print("Nine plans, 5,000 paths, 75 years, both measures: from typed inputs to result tables")
     print(f"  NumPy {baseline:.2f} s; engine {one:.2f} s on one thread and {two:.2f} s on two")
     print(f"  {baseline / two:.1f} times as fast; target at least 4, aim 10")
 
 
 def beside_pyesg(inputs: Inputs) -> None:
+    import pyesg
+
     economy, paths, steps = var_economy(inputs), 5000, 300
     wiener = pyesg.JointWienerProcess(mu=[0.0] * 4, sigma=[0.1] * 4, correlation=np.eye(4))
     academy = pyesg.AcademyRateProcess()
@@ -57,9 +58,9 @@ def whole_command() -> None:
                 "xlpension", "run", WORKBOOK, "--out", f"{folder}/r.xlsx", "--threads", 2, environment=environment
             )
 
-        first, warm = seconds(command), best_seconds(command)
+        first, warm = seconds(command), median_seconds(command)
     print(f"xlpension run: {warm:.1f} s warm (target 4), {first:.0f} s the first time (target 30)")
-    print(f"xlpension --help: {best_seconds(lambda: in_new_process('xlpension', '--help')):.2f} s")
+    print(f"xlpension --help: {median_seconds(lambda: in_new_process('xlpension', '--help')):.2f} s")
 
 
 def large_run(paths: int) -> None:
